@@ -1,0 +1,20 @@
+"""Majority-rule opinion dynamics with random group sizes: the model, its closed forms and its solvers."""
+
+from importlib import import_module
+from typing import Any
+
+from . import rules, symbols
+from ._errors import ModelError
+from ._model import Model
+from ._sizes import Empirical, Geometric, PowerLaw, Uniform
+
+__all__ = ["Empirical", "Geometric", "Model", "ModelError", "PowerLaw", "Uniform", "rules", "symbols"]
+
+_LEVELS = ("asymptotic", "exact", "fokker_planck")
+
+
+def __getattr__(name: str) -> Any:
+    """Load a level on first use, so that `import theory` costs little more than SymPy."""
+    if name in _LEVELS:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

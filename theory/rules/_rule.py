@@ -1,0 +1,158 @@
+"""A rule as a function of (n, l), checked wherever it is read."""
+
+from __future__ import annotations
+
+import pickle
+import reprlib
+import types
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import cloudpickle
+import numpy as np
+import sympy
+from numpy.typing import NDArray
+from sympy import Expr
+
+from .._errors import MAX_RULE_GROUP, ModelError
+from .._numbers import exact, integer, refuse_symbols, show
+
+Outcomes = Mapping[int, Expr]
+
+
+class RuleTable(NamedTuple):
+    """Every outcome of positive probability for one group size, ordered by `before` and then `after`."""
+
+    before: NDArray[np.int64]
+    after: NDArray[np.int64]
+    probability: NDArray[np.float64]
+
+
+class Rule:
+    """A user's own rule. `function(n, l)` returns `{l_after: probability}` for a group of n with l plus-agents.
+
+    The probabilities may hold SymPy symbols. The function is copied, with the values of the variables that it
+    reads, so a later change to one of them does not reach the rule.
+
+    >>> unanimity_or_coin = Rule(lambda n, l: {l: 1} if l in (0, n) else {0: 0.5, n: 0.5})
+    >>> unanimity_or_coin(3, 1)
+    {0: 1/2, 3: 1/2}
+    """
+
+    _function: Callable[[int, int], Mapping[Any, Any]]
+    _identity: Any
+    _name: str
+    _tables: dict[int, RuleTable]
+
+    def __init__(self, function: Callable[[int, int], Mapping[Any, Any]], *, name: str | None = None) -> None:
+        if not callable(function):
+            raise ModelError(f"the rule {reprlib.repr(function)} is not a function; give one of (n, l)")
+        try:
+            identity = cloudpickle.dumps(_by_value(function))
+            copy = pickle.loads(identity)
+        except Exception:  # it holds a lock or an open file, say; it still serves within this process
+            identity, copy = id(function), function
+        self._fill(copy, identity, name or f"Rule({getattr(function, '__name__', type(function).__name__)})")
+
+    def _fill(self, function: Callable[[int, int], Mapping[Any, Any]], identity: Any, name: str) -> None:
+        self.__dict__.update(_function=function, _identity=identity, _name=name, _tables={})
+
+    def __call__(self, n: int, l: int) -> dict[int, Expr]:
+        """The outcomes of positive probability, exact and normalised, in increasing order."""
+        n, l = int(n), int(l)
+        try:
+            returned = self._function(n, l)
+        except Exception as error:
+            raise ModelError(
+                f"{self} raised {type(error).__name__} at n = {n}, l = {l}: {error}; "
+                "make it return {l_after: probability} for every l from 0 to n"
+            ) from error
+        try:
+            return _checked(returned, n)
+        except ModelError as error:
+            raise ModelError(f"{self} at n = {n}, l = {l}: {error}") from None
+
+    def _rows(self, n: int) -> list[dict[int, Expr]]:
+        """The outcomes for l = 0, ..., n."""
+        if n > MAX_RULE_GROUP:
+            raise ModelError(
+                f"{self} would be tabulated for groups of {n}, above the limit of {MAX_RULE_GROUP}; "
+                "give the sizes a cutoff with n_max"
+            )
+        return [self(n, l) for l in range(n + 1)]
+
+    def _table(self, n: int) -> RuleTable:
+        """The rule for groups of n, in floats."""
+        if n not in self._tables:
+            entries = [(l, *outcome) for l, row in enumerate(self._rows(n)) for outcome in row.items()]
+            before, after, chances = zip(*entries, strict=True)
+            refuse_symbols({s for chance in chances if not chance.is_Rational for s in chance.free_symbols}, str(self))
+            floats = [chance.p / chance.q if chance.is_Rational else float(chance) for chance in chances]
+            self._tables[n] = RuleTable(np.array(before), np.array(after), np.array(floats))
+        return self._tables[n]
+
+    def _subs(self, values: Mapping[Any, Expr]) -> Rule:
+        stated = ", ".join(f"{symbol}={show(value)}" for symbol, value in values.items())
+        return Rule(
+            lambda n, l: {after: chance.subs(values) for after, chance in self(n, l).items()},
+            name=f"{self} with {stated}",
+        )
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a rule is immutable; make a new one")
+
+    def __getstate__(self) -> tuple[bytes, Any, str]:
+        return cloudpickle.dumps(self._function), self._identity, self._name
+
+    def __setstate__(self, state: tuple[bytes, Any, str]) -> None:
+        self._fill(pickle.loads(state[0]), *state[1:])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rule) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __repr__(self) -> str:
+        return self._name
+
+
+def _by_value(function: Any) -> Any:
+    """A twin that cloudpickle cannot find in its module, and so stores whole."""
+    if not isinstance(function, types.FunctionType):
+        return function
+    twin = types.FunctionType(
+        function.__code__, function.__globals__, function.__name__, function.__defaults__, function.__closure__
+    )
+    twin.__kwdefaults__ = function.__kwdefaults__
+    return twin
+
+
+def _checked(returned: Any, n: int) -> dict[int, Expr]:
+    if not isinstance(returned, Mapping):
+        raise ModelError(f"it returned {reprlib.repr(returned)}; return a dict {{l_after: probability}}")
+    outcomes = {}
+    for key, value in returned.items():
+        chance = exact(value, f"the probability of outcome {key!r}")
+        if chance.p < 0 if chance.is_Rational else chance.is_negative:
+            raise ModelError(f"outcome {key!r} has the negative probability {show(chance)}; give 0 or more")
+        if chance != 0:
+            in_range = type(key) is int and 0 <= key <= n
+            outcomes[key if in_range else _outcome(key, n)] = chance
+    total = sum(outcomes.values(), sympy.S.Zero)
+    if total != 1 and (total := sympy.simplify(sympy.expand(total))) != 1:
+        if not (total.is_number and abs(total - 1) <= 1e-12):
+            raise ModelError(
+                f"the probabilities sum to {show(total)}; make them sum to 1 (of two equal keys, a dict keeps one)"
+            )
+        outcomes = {after: chance / total for after, chance in outcomes.items()}
+    return dict(sorted(outcomes.items()))
+
+
+def _outcome(key: Any, n: int) -> int:
+    try:
+        return integer(key, "the outcome", 0, n)
+    except ModelError:
+        raise ModelError(
+            f"the outcome {key!r} is outside 0..{n}; give the number of plus-agents after the update"
+        ) from None
