@@ -5,10 +5,23 @@ from typing import Any
 
 from . import rules, symbols
 from ._errors import ModelError
+from ._hypergraph import Hypergraph
 from ._model import Model
+from ._random_hypergraph import random_hypergraph
 from ._sizes import Empirical, Geometric, PowerLaw, Uniform
 
-__all__ = ["Empirical", "Geometric", "Model", "ModelError", "PowerLaw", "Uniform", "rules", "symbols"]
+__all__ = [
+    "Empirical",
+    "Geometric",
+    "Hypergraph",
+    "Model",
+    "ModelError",
+    "PowerLaw",
+    "Uniform",
+    "random_hypergraph",
+    "rules",
+    "symbols",
+]
 
 _LEVELS = ("asymptotic", "exact", "fokker_planck")
 
