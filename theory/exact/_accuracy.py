@@ -1,0 +1,107 @@
+"""Solve as cheaply as the stated accuracy allows.
+
+A cut of the sizes' tail, and underflow in floats, both misplace a little probability in each update. Every solve
+says how much of that its own result can bear. If more was misplaced, it is repeated in wide numbers, or with a
+later cut.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import ModelError
+from .._model import Model
+from ._band import Band, Region, transitions
+from ._cost import require_reach
+from ._cut import cut_for, first_cut, log_tail
+from ._jumps import Jumps
+from ._wide import WIDE
+
+Logs = NDArray[np.float64]
+Result = TypeVar("Result")
+
+LOG_TINY, _LOG_HUGE = math.log(np.finfo(float).tiny), math.log(np.finfo(float).max)
+
+_LOG_TOLERANCE = math.log(1e-10)
+_LOG_UNDERFLOW = math.log(1e-300)
+"""Far more than the underflows of one row, each below 5e-324, can add up to."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A model at N agents, with its sizes cut at `cut`, in floats or in wide numbers."""
+
+    model: Model
+    N: int
+    cut: int
+    dtype: Any
+    bands: int
+    vectors: int
+
+    @cached_property
+    def jumps(self) -> Jumps:
+        self._require((self.N + 1) // 2)  # no region is smaller
+        return Jumps(self.model, self.N, self.cut)
+
+    @cached_property
+    def log_misplaced(self) -> float:
+        """ln of a bound on the probability that one update misplaces."""
+        underflow = -math.inf if self.dtype == WIDE else _LOG_UNDERFLOW
+        return float(np.logaddexp(log_tail(self.model.sizes, self.N, self.cut), underflow))
+
+    @property
+    def is_faithful(self) -> bool:
+        """Whether nothing is misplaced, so that a zero is a true zero."""
+        return self.log_misplaced == -math.inf
+
+    def band(self, region: Region) -> Band:
+        self._require(len(region))
+        return transitions(self.jumps, region, self.dtype)
+
+    def _require(self, states: int) -> None:
+        require_reach(self.model, self.N, self.cut, states, self.dtype, self.bands, self.vectors)
+
+
+def accurately(
+    model: Model, N: int, solve: Callable[[Attempt], tuple[Result, float]], *, bands: int = 1, vectors: int = 4
+) -> Result:
+    """The result of the first attempt that is good enough.
+
+    `solve` returns a result, and ln of its sensitivity: a bound on its relative error for each unit of misplaced
+    probability. It holds this many bands and vectors at a time.
+    """
+    cut = first_cut(model.sizes, N)
+    while True:
+        for dtype in (np.float64, WIDE):
+            attempt = Attempt(model, N, cut, dtype, bands, vectors)
+            with np.errstate(all="ignore"):
+                result, log_sensitivity = solve(attempt)
+            log_allowed = -math.inf if math.isnan(log_sensitivity) else _LOG_TOLERANCE - log_sensitivity
+            if attempt.log_misplaced <= log_allowed:
+                return result
+            if log_allowed > _LOG_UNDERFLOW + 1:
+                break
+        cut = cut_for(model.sizes, N, log_allowed - 2)
+
+
+def reported(logs: Logs, log: bool, name: str) -> Logs:
+    """The values with these logarithms, if floats hold them, or with `log` the logarithms themselves."""
+    if log:
+        return logs
+    if (beyond := logs[np.isfinite(logs) & ((logs < LOG_TINY) | (logs > _LOG_HUGE))]).size:
+        raise ModelError(
+            f"the {name} is about 10^{beyond[0] / math.log(10):.0f}, beyond the range of floats; "
+            "pass log=True for its natural logarithm"
+        )
+    return np.exp(logs)
+
+
+def log_sum(logs: Logs) -> float:
+    """ln Σ e^logs."""
+    top = float(logs.max(initial=-math.inf))
+    return top + math.log(np.exp(logs - top).sum()) if math.isfinite(top) else top

@@ -1,0 +1,83 @@
+"""The transition probabilities between the counts of a region, as a band matrix."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._jit import kernel
+from ._jumps import Integers, Jumps
+from ._wide import Numbers, plus
+
+
+@dataclass(frozen=True)
+class Region:
+    """The counts first..N that a chain lives on. State i is the count first + i."""
+
+    N: int
+    first: int = 0
+    folded: bool = False
+    """The counts k and N − k are one state, as the symmetry of a model allows."""
+    barrier: int = -1
+    """A jump that reaches or crosses this count ends there, for good."""
+
+    @classmethod
+    def whole(cls, N: int, folded: bool, barrier: int = -1) -> "Region":
+        """Every count, or their upper half if folded."""
+        return cls(N, (N + 1) // 2 if folded else 0, folded, barrier)
+
+    def __len__(self) -> int:
+        return self.N + 1 - self.first
+
+    def states(self, counts: Any) -> Any:
+        """The state of each count."""
+        return (np.maximum(counts, self.N - counts) if self.folded else counts) - self.first
+
+
+class Band(NamedTuple):
+    """A square matrix with entry (i, j) at `entries[i * stride + j + down]`, for −down ≤ j − i ≤ up."""
+
+    entries: Numbers
+    size: int
+    down: int
+    up: int
+    stride: int
+
+    def chunks(self, cost: int = 0) -> Iterator[tuple[int, int]]:
+        """Ranges of rows, so short that Ctrl-C is noticed. A row costs its length, and `cost` more."""
+        step = max(1, 2**25 // (self.stride + cost + 8))
+        return ((start, min(start + step, self.size)) for start in range(0, self.size, step))
+
+
+def band_length(size: int, down: int, up: int) -> int:
+    """The number of entries stored. A band wider than the matrix is stored as the matrix."""
+    return size * (min(down + up, size) + 1) + down
+
+
+def transitions(jumps: Jumps, region: Region, dtype: Any) -> Band:
+    """The probabilities of one update."""
+    size = len(region)
+    down, up = (min(reach, size - 1) for reach in jumps.reach())
+    band = Band(np.zeros(band_length(size, down, up), dtype), size, down, up, min(down + up, size))
+    for block in jumps.blocks(range(region.first, region.N + 1), dtype):
+        _deposit(band, *block, region.first, region.folded, region.barrier)
+    return band
+
+
+@kernel
+def _deposit(
+    band: Band, counts: Integers, jumps: Integers, chances: Numbers, first: int, folded: bool, barrier: int
+) -> None:
+    entries, N = band.entries, first + band.size - 1
+    for start in range(0, len(counts), 512):  # so that the rows being filled stay in the cache
+        for i, d in enumerate(jumps):
+            for j in range(start, min(start + 512, len(counts))):
+                k, chance = counts[j], chances[i, j]
+                if chance.real == 0:
+                    continue
+                to = N - k - d if folded and k + d < first else k + d
+                if barrier >= 0 and min(k, k + d) <= barrier <= max(k, to):
+                    to = barrier
+                at = np.uintp((k - first) * band.stride + to - first + band.down)
+                entries[at] = plus(entries[at], chance)

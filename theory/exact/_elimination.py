@@ -1,0 +1,161 @@
+"""Solve a Markov chain by eliminating its states one by one, with no subtraction.
+
+Removing state k leaves the chain that is seen when the visits to k are skipped. The pivot 1 − P(k, k) is taken as the
+sum of the ways to leave k, so every result keeps its relative accuracy, and the band stays as it is.
+Grassmann, Taksar and Heyman, Oper. Res. 33, 1107 (1985).
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+from numpy.typing import NDArray
+
+from .._jit import kernel
+from ._band import Band
+from ._wide import WIDE, Numbers, over, plus, times
+
+BLOCKED_FROM = 96
+"""From this reach on, a panel of states is eliminated at a time, by a matrix product."""
+
+_PANEL = 48
+
+
+class Chain:
+    """The eliminated chain. It takes over the band, which then holds for each state k:
+
+    on the diagonal, the probability of leaving k for good; to the right, where it then goes; and below, the
+    probability that a later state enters k. Paths through earlier states are included in all three.
+    """
+
+    def __init__(self, band: Band) -> None:
+        self.band, self.dtype = band, band.entries.dtype
+        self._is_end = np.zeros(band.size, np.bool_)
+        absorbed = np.zeros(band.size, self.dtype)
+        if self.dtype == WIDE or min(band.down, band.up) < BLOCKED_FROM:
+            for start, stop in band.chunks(band.down * band.up):
+                _eliminate(band, absorbed, self._is_end, start, stop, band.size)
+        else:
+            for start in range(0, band.size, _PANEL):
+                stop = min(start + _PANEL, band.size)
+                _eliminate(band, absorbed, self._is_end, start, stop, stop)
+                _update_rest(band, start, stop)
+        self.ends = np.flatnonzero(self._is_end)
+        """The last state of each closed class. An absorbing state is such a class."""
+
+    def collect(self, rewards: Numbers) -> Numbers:
+        """From each state, the mean sum of the rewards of the states visited, up to and with the first end.
+
+        The result overwrites `rewards`, which must be wide if the chain is.
+        """
+        chunks = list(self.band.chunks())
+        for start, stop in chunks:
+            _forward(self.band, self._is_end, rewards, start, stop)
+        for start, stop in reversed(chunks):
+            _backward(self.band, rewards, start, stop)
+        return rewards
+
+    def total(self, rewards: Numbers) -> Numbers:
+        """The same, without the reward of the end."""
+        rewards[self.ends] = 0
+        return self.collect(rewards)
+
+    def updates(self) -> Numbers:
+        """The mean number of updates until an end is reached."""
+        return self.total(np.ones(self.band.size, self.dtype))
+
+    def chance_of(self, ends: Any) -> Numbers:
+        """The probability that the end reached is one of these."""
+        rewards = np.zeros(self.band.size, self.dtype)
+        rewards[ends] = 1
+        return self.collect(rewards)
+
+    def visits(self) -> Numbers:
+        """The stationary distribution of a chain with one end, as wide multiples of its value there."""
+        visits = np.zeros(self.band.size, WIDE)
+        visits[self.ends] = 1
+        for start, stop in reversed(list(self.band.chunks())):
+            _spread_visits(self.band, visits, start, stop)
+        return visits
+
+
+@kernel
+def _eliminate(band: Band, absorbed: Numbers, is_end: NDArray[np.bool_], start: int, stop: int, limit: int) -> None:
+    """Eliminate the states start..stop − 1. Entries whose row and column are both at least `limit` are left."""
+    a, size, down, up, stride = band
+    for k in range(start, stop):
+        pivot, count = np.uintp(k * stride + k + down), min(up, size - 1 - k)
+        right = pivot + np.uintp(1)
+        while count > 0 and a[pivot + np.uintp(count)].real == 0:
+            count -= 1
+        leaving = absorbed[k]
+        for j in range(np.uintp(count)):
+            leaving = plus(leaving, a[right + j])
+        if leaving.real == 0:
+            is_end[k] = True
+            absorbed[k] = leaving = 1
+        a[pivot], lost = leaving, over(absorbed[k], leaving)
+        for j in range(np.uintp(count)):
+            a[right + j] = over(a[right + j], leaving)
+        for i in range(k + 1, min(k + down + 1, size)):
+            shift = np.uintp((i - k) * stride)
+            entering = a[pivot + shift]
+            if entering.real != 0:
+                absorbed[i] = plus(absorbed[i], times(entering, lost))
+                for j in range(np.uintp(count if i < limit else min(count, limit - k - 1))):
+                    a[right + shift + j] = plus(a[right + shift + j], times(entering, a[right + j]))
+
+
+def _update_rest(band: Band, start: int, stop: int) -> None:
+    """Add the paths through the panel start..stop − 1 to the entries that `_eliminate` left."""
+    a, size, down, up, stride = band
+    matrix = as_strided(a[down:], (size, size), (stride * a.itemsize, a.itemsize))  # true only inside the band
+    entering = np.triu(matrix[stop : stop + down, start:stop], stop - start - down)
+    leaving = np.tril(matrix[start:stop, stop : stop + up], up - (stop - start))
+    rows, columns = np.flatnonzero(entering.any(axis=1)), np.flatnonzero(leaving.any(axis=0))
+    if len(rows) and len(columns):
+        width = columns[-1] + 1
+        step = max(64, 2**17 // width)
+        for row in range(0, rows[-1] + 1, step):
+            _add_block(a, (stop + row) * stride + stop + down, stride, entering[row : row + step] @ leaving[:, :width])
+
+
+@kernel
+def _add_block(a: Numbers, corner: int, stride: int, block: Numbers) -> None:
+    for i in range(len(block)):
+        row = np.uintp(corner + i * stride)
+        for j in range(np.uintp(block.shape[1])):
+            a[row + j] += block[i, j]
+
+
+@kernel
+def _forward(band: Band, is_end: NDArray[np.bool_], x: Numbers, start: int, stop: int) -> None:
+    """x[k] becomes the reward collected from k until a later state is reached."""
+    a, _, down, _, stride = band
+    for k in range(start, stop):
+        if not is_end[k]:
+            row, total = np.uintp(k * stride + down), x[k]
+            for j in range(np.uintp(max(k - down, 0)), np.uintp(k)):
+                total = plus(total, times(a[row + j], x[j]))
+            x[k] = over(total, a[row + np.uintp(k)])
+
+
+@kernel
+def _backward(band: Band, x: Numbers, start: int, stop: int) -> None:
+    a, size, down, up, stride = band
+    for k in range(stop - 1, start - 1, -1):
+        row, total = np.uintp(k * stride + down), x[k]
+        for j in range(np.uintp(k + 1), np.uintp(min(k + up + 1, size))):
+            total = plus(total, times(a[row + j], x[j]))
+        x[k] = total
+
+
+@kernel
+def _spread_visits(band: Band, visits: Numbers, start: int, stop: int) -> None:
+    """What flows into k from the later states flows out of it."""
+    a, _, down, _, stride = band
+    for k in range(stop - 1, start - 1, -1):
+        row = k * stride + down
+        visits[k] = over(visits[k], a[row + k])
+        for j in range(max(k - down, 0), k):
+            visits[j] = plus(visits[j], times(visits[k], a[row + j]))
