@@ -59,6 +59,10 @@ class Attempt:
         """Whether nothing is misplaced, so that a zero is a true zero."""
         return self.log_misplaced == -math.inf
 
+    def bears(self, log_sensitivity: float) -> bool:
+        """Whether a result of this sensitivity is accurate enough."""
+        return self.log_misplaced <= _log_allowed(log_sensitivity)
+
     def band(self, region: Region) -> Band:
         self._require(len(region))
         return transitions(self.jumps, region, self.dtype)
@@ -81,12 +85,15 @@ def accurately(
             attempt = Attempt(model, N, cut, dtype, bands, vectors)
             with np.errstate(all="ignore"):
                 result, log_sensitivity = solve(attempt)
-            log_allowed = -math.inf if math.isnan(log_sensitivity) else _LOG_TOLERANCE - log_sensitivity
-            if attempt.log_misplaced <= log_allowed:
+            if attempt.bears(log_sensitivity):
                 return result
-            if log_allowed > _LOG_UNDERFLOW + 1:
+            if (log_allowed := _log_allowed(log_sensitivity)) > _LOG_UNDERFLOW + 1:
                 break
         cut = cut_for(model.sizes, N, log_allowed - 2)
+
+
+def _log_allowed(log_sensitivity: float) -> float:
+    return -math.inf if math.isnan(log_sensitivity) else _LOG_TOLERANCE - log_sensitivity
 
 
 def reported(logs: Logs, log: bool, name: str) -> Logs:

@@ -19,13 +19,13 @@ class Region:
     first: int = 0
     folded: bool = False
     """The counts k and N − k are one state, as the symmetry of a model allows."""
-    barrier: int = -1
-    """A jump that reaches or crosses this count ends there, for good."""
+    levels: tuple[float, ...] = ()
+    """A jump that reaches or crosses one of these values of k ends the run. A count on a level does not move."""
 
     @classmethod
-    def whole(cls, N: int, folded: bool, barrier: int = -1) -> "Region":
+    def whole(cls, N: int, folded: bool) -> "Region":
         """Every count, or their upper half if folded."""
-        return cls(N, (N + 1) // 2 if folded else 0, folded, barrier)
+        return cls(N, (N + 1) // 2 if folded else 0, folded)
 
     def __len__(self) -> int:
         return self.N + 1 - self.first
@@ -39,6 +39,8 @@ class Band(NamedTuple):
     """A square matrix with entry (i, j) at `entries[i * stride + j + down]`, for −down ≤ j − i ≤ up."""
 
     entries: Numbers
+    exits: Numbers
+    """The probability that the run ends in an update from each state, beside that row's entries."""
     size: int
     down: int
     up: int
@@ -59,17 +61,18 @@ def transitions(jumps: Jumps, region: Region, dtype: Any) -> Band:
     """The probabilities of one update."""
     size = len(region)
     down, up = (min(reach, size - 1) for reach in jumps.reach())
-    band = Band(np.zeros(band_length(size, down, up), dtype), size, down, up, min(down + up, size))
+    entries, levels = np.zeros(band_length(size, down, up), dtype), np.array(region.levels, float)
+    band = Band(entries, np.zeros(size, dtype), size, down, up, min(down + up, size))
     for block in jumps.blocks(range(region.first, region.N + 1), dtype):
-        _deposit(band, *block, region.first, region.folded, region.barrier)
+        _deposit(band, *block, region.first, region.folded, levels)
     return band
 
 
 @kernel
 def _deposit(
-    band: Band, counts: Integers, jumps: Integers, chances: Numbers, first: int, folded: bool, barrier: int
+    band: Band, counts: Integers, jumps: Integers, chances: Numbers, first: int, folded: bool, levels: Numbers
 ) -> None:
-    entries, N = band.entries, first + band.size - 1
+    entries, exits, N = band.entries, band.exits, first + band.size - 1
     for start in range(0, len(counts), 512):  # so that the rows being filled stay in the cache
         for i, d in enumerate(jumps):
             for j in range(start, min(start + 512, len(counts))):
@@ -77,7 +80,12 @@ def _deposit(
                 if chance.real == 0:
                     continue
                 to = N - k - d if folded and k + d < first else k + d
-                if barrier >= 0 and min(k, k + d) <= barrier <= max(k, to):
-                    to = barrier
-                at = np.uintp((k - first) * band.stride + to - first + band.down)
-                entries[at] = plus(entries[at], chance)
+                ends = rests = False
+                for level in levels:
+                    ends |= min(k, k + d) <= level <= max(k, k + d)
+                    rests |= k == level
+                if not ends:
+                    at = np.uintp((k - first) * band.stride + to - first + band.down)
+                    entries[at] = plus(entries[at], chance)
+                elif not rests:
+                    exits[k - first] = plus(exits[k - first], chance)

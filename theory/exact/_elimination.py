@@ -31,14 +31,13 @@ class Chain:
     def __init__(self, band: Band) -> None:
         self.band, self.dtype = band, band.entries.dtype
         self._is_end = np.zeros(band.size, np.bool_)
-        absorbed = np.zeros(band.size, self.dtype)
         if self.dtype == WIDE or min(band.down, band.up) < BLOCKED_FROM:
             for start, stop in band.chunks(band.down * band.up):
-                _eliminate(band, absorbed, self._is_end, start, stop, band.size)
+                _eliminate(band, self._is_end, start, stop, band.size)
         else:
             for start in range(0, band.size, _PANEL):
                 stop = min(start + _PANEL, band.size)
-                _eliminate(band, absorbed, self._is_end, start, stop, stop)
+                _eliminate(band, self._is_end, start, stop, stop)
                 _update_rest(band, start, stop)
         self.ends = np.flatnonzero(self._is_end)
         """The last state of each closed class. An absorbing state is such a class."""
@@ -61,7 +60,7 @@ class Chain:
         return self.collect(rewards)
 
     def updates(self) -> Numbers:
-        """The mean number of updates until an end is reached."""
+        """The mean number of updates until an end is reached, or an exit is taken."""
         return self.total(np.ones(self.band.size, self.dtype))
 
     def chance_of(self, ends: Any) -> Numbers:
@@ -80,35 +79,35 @@ class Chain:
 
 
 @kernel
-def _eliminate(band: Band, absorbed: Numbers, is_end: NDArray[np.bool_], start: int, stop: int, limit: int) -> None:
+def _eliminate(band: Band, is_end: NDArray[np.bool_], start: int, stop: int, limit: int) -> None:
     """Eliminate the states start..stop − 1. Entries whose row and column are both at least `limit` are left."""
-    a, size, down, up, stride = band
+    a, exits, size, down, up, stride = band
     for k in range(start, stop):
         pivot, count = np.uintp(k * stride + k + down), min(up, size - 1 - k)
         right = pivot + np.uintp(1)
         while count > 0 and a[pivot + np.uintp(count)].real == 0:
             count -= 1
-        leaving = absorbed[k]
+        leaving = exits[k]
         for j in range(np.uintp(count)):
             leaving = plus(leaving, a[right + j])
         if leaving.real == 0:
             is_end[k] = True
-            absorbed[k] = leaving = 1
-        a[pivot], lost = leaving, over(absorbed[k], leaving)
+            exits[k] = leaving = 1
+        a[pivot], lost = leaving, over(exits[k], leaving)
         for j in range(np.uintp(count)):
             a[right + j] = over(a[right + j], leaving)
         for i in range(k + 1, min(k + down + 1, size)):
             shift = np.uintp((i - k) * stride)
             entering = a[pivot + shift]
             if entering.real != 0:
-                absorbed[i] = plus(absorbed[i], times(entering, lost))
+                exits[i] = plus(exits[i], times(entering, lost))
                 for j in range(np.uintp(count if i < limit else min(count, limit - k - 1))):
                     a[right + shift + j] = plus(a[right + shift + j], times(entering, a[right + j]))
 
 
 def _update_rest(band: Band, start: int, stop: int) -> None:
     """Add the paths through the panel start..stop − 1 to the entries that `_eliminate` left."""
-    a, size, down, up, stride = band
+    a, _, size, down, up, stride = band
     matrix = as_strided(a[down:], (size, size), (stride * a.itemsize, a.itemsize))  # true only inside the band
     entering = np.triu(matrix[stop : stop + down, start:stop], stop - start - down)
     leaving = np.tril(matrix[start:stop, stop : stop + up], up - (stop - start))
@@ -131,7 +130,7 @@ def _add_block(a: Numbers, corner: int, stride: int, block: Numbers) -> None:
 @kernel
 def _forward(band: Band, is_end: NDArray[np.bool_], x: Numbers, start: int, stop: int) -> None:
     """x[k] becomes the reward collected from k until a later state is reached."""
-    a, _, down, _, stride = band
+    a, _, _, down, _, stride = band
     for k in range(start, stop):
         if not is_end[k]:
             row, total = np.uintp(k * stride + down), x[k]
@@ -142,7 +141,7 @@ def _forward(band: Band, is_end: NDArray[np.bool_], x: Numbers, start: int, stop
 
 @kernel
 def _backward(band: Band, x: Numbers, start: int, stop: int) -> None:
-    a, size, down, up, stride = band
+    a, _, size, down, up, stride = band
     for k in range(stop - 1, start - 1, -1):
         row, total = np.uintp(k * stride + down), x[k]
         for j in range(np.uintp(k + 1), np.uintp(min(k + up + 1, size))):
@@ -153,7 +152,7 @@ def _backward(band: Band, x: Numbers, start: int, stop: int) -> None:
 @kernel
 def _spread_visits(band: Band, visits: Numbers, start: int, stop: int) -> None:
     """What flows into k from the later states flows out of it."""
-    a, _, down, _, stride = band
+    a, _, _, down, _, stride = band
     for k in range(stop - 1, start - 1, -1):
         row = k * stride + down
         visits[k] = over(visits[k], a[row + k])

@@ -141,7 +141,7 @@ class Jumps:
         """
         n, N, tie, has_field = self.sizes, self.N, self._ties[side], self._field[side].real != 0
         jumps = np.arange(1, (n[-1] if has_field else n[-1] // 2) + 1)
-        gains = np.zeros(len(jumps), WIDE)
+        gains: Numbers = np.zeros(len(jumps), WIDE)
         if has_field:
             gains[n - 1] = wide.product(self._chances, self._field[side])
         gains = gains if dtype == WIDE else wide.narrow(gains)

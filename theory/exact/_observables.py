@@ -5,9 +5,13 @@ from typing import Any
 
 import numpy as np
 
+import theory
+
+from .._errors import ModelError
 from .._model import Model
 from .._protocol import (
     Value,
+    absorbing_ends,
     consensus_ends,
     exit_starts,
     numeric,
@@ -32,7 +36,7 @@ def consensus_time(model: Model | Sizes, N: int, c0: Any = 0.5, *, k0: Any = Non
 
     >>> from theory import Model, Uniform
     >>> round(consensus_time(Uniform(3), 1000), 6)
-    4.5
+    4.510809
     >>> f"{consensus_time(Model(Uniform(3), q=0.05, p=1), 1000):.8e}"
     '2.46477776e+38'
     """
@@ -73,6 +77,28 @@ def disordering_time_std(model: Model | Sizes, N: int, *, log: bool = False) -> 
     return _disordering(model, N, Passage.deviation, log)
 
 
+def attractor_time(model: Model | Sizes, N: int, c0: Any = 0.5, *, k0: Any = None, log: bool = False) -> Value:
+    """The mean time until k/N first reaches or crosses the attractor c*, in sweeps, or its logarithm.
+
+    c* is the stable point of `theory.fixed_points(model, N)` that the field favours: the highest for p > 1/2, and the
+    lowest for p < 1/2. If the field favours neither side, every stable point counts. From the basin of a metastable
+    point the time grows exponentially with N. The start is that of `consensus_time`, and neither end may absorb.
+
+    >>> from theory import Model, Uniform
+    >>> round(attractor_time(Model(Uniform(1), q=1, p=0.75), 2, k0=1), 9)  # c* = 3/4, so the run ends at k = 2
+    1.555555556
+    """
+    model, N = numeric(model, N)
+    require_lasting_motion(model, N, "attractor time")
+    starts = time_starts(N, c0, k0)
+    region = Region(N, levels=tuple(_snapped(c * N) for c in _attractors(model, N)))
+
+    def solve(attempt: Attempt) -> tuple[Logs, float]:
+        return Passage(attempt, region, [], starts).mean()
+
+    return starts.shaped(_in_sweeps(model, N, solve, Passage.mean, log))
+
+
 def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = None, log: bool = False) -> Value:
     """The probability of ending at k = N, from `k0` plus-agents or from round(c0·N); either may be an array.
 
@@ -99,6 +125,28 @@ def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = 
     return starts.shaped(reported(accurately(model, N, solve), log, "exit probability"))
 
 
+def require_lasting_motion(model: Model, N: int, name: str) -> None:
+    """Raise if a consensus absorbs."""
+    if any(absorbing_ends(model, N)):
+        raise ModelError(
+            f"{model} has an absorbing consensus, and the {name} is for models without one; "
+            "use q > 0 and 0 < p < 1, or ask for the consensus time"
+        )
+
+
+def _attractors(model: Model, N: int) -> list[float]:
+    stable = [float(c) for c, is_stable in theory.fixed_points(model, N) if is_stable]
+    if not stable:
+        raise ModelError(f"the drift of {model} has no stable fixed point, so there is no attractor; raise q")
+    bias = model.q * (2 * model.p - 1)
+    return stable if bias == 0 else stable[-1:] if bias > 0 else stable[:1]
+
+
+def _snapped(level: float) -> float:
+    """A level that only rounding keeps from a whole count is that count."""
+    return float(round(level)) if math.isclose(level, round(level), rel_tol=1e-13) else level
+
+
 def _consensus(model: Model | Sizes, N: int, c0: Any, k0: Any, statistic: Statistic, log: bool) -> Value:
     model, N = numeric(model, N)
     stops = [end for end, absorbs in zip((0, N), consensus_ends(model, N), strict=True) if absorbs]
@@ -113,10 +161,10 @@ def _consensus(model: Model | Sizes, N: int, c0: Any, k0: Any, statistic: Statis
 def _disordering(model: Model | Sizes, N: int, statistic: Statistic, log: bool) -> float:
     model, N = numeric(model, N)
     require_disordering(model, N)
-    region, start = Region(N, first=N // 2, barrier=N // 2), time_starts(N, None, N)
+    region, start = Region(N, first=(N + 1) // 2, levels=(N / 2,)), time_starts(N, None, N)
 
     def solve(attempt: Attempt) -> tuple[Logs, float]:
-        return statistic(Passage(attempt, region, [N // 2], start))
+        return statistic(Passage(attempt, region, [], start))
 
     return float(_in_sweeps(model, N, solve, statistic, log)[0])
 

@@ -20,7 +20,7 @@ _RESOLVED = 1e-11
 
 
 class Passage:
-    """Runs in a region that stop at the counts `stops`. Times are in updates, and results are logarithms.
+    """Runs that stop at the levels of a region, or at the counts `stops`. Times are in updates, and results are logs.
 
     With T the mean time, a misplaced probability ε changes a total reward x(k) by at most ε T(k) max x.
     """
@@ -29,7 +29,8 @@ class Passage:
         self.attempt, self.region, self.starts = attempt, region, starts
         self.chain = Chain(attempt.band(region))
         self.times = self.chain.updates()
-        traps = np.setdiff1d(self.chain.ends, region.states(np.array(stops)))
+        stops = stops + [int(level) for level in region.levels if level % 1 == 0]
+        traps = np.setdiff1d(self.chain.ends, region.states(np.array(stops, int)))
         self.trapped = self.chain.chance_of(traps).real != 0 if len(traps) else None
         self.log_longest = math.inf if len(traps) else max(wide.log_largest(self.times), 0)
 
@@ -112,10 +113,12 @@ def _square_rewards(means: Numbers) -> Numbers:
 
 @kernel
 def _variance_rewards(band: Band, means: Numbers, rewards: Numbers, start: int, stop: int) -> None:
-    """rewards[k] = Σ_j P(k, j) (1 + T(j) − T(k))²."""
-    a, size, down, up, stride = band
+    """rewards[k] = Σ_j P(k, j) (1 + T(j) − T(k))², with T = 0 after an exit."""
+    a, exits, size, down, up, stride = band
     for k in range(start, stop):
         noise = times(means[k], _RESOLVED)
+        last = plus(times(means[k], -1.0), 1.0)
+        rewards[k] = times(exits[k], times(last, last))
         for j in range(max(k - down, 0), min(k + up + 1, size)):
             change = plus(plus(means[j], times(means[k], -1.0)), 1.0)
             square = times(change, change)

@@ -34,8 +34,11 @@ def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> NDArray[np
 
     def solve(attempt: Attempt) -> tuple[tuple[Logs, float], float]:
         logs, sensitivity = _distribution(attempt)
+        if sensitivity < math.inf and any(absorbing_ends(model, N)):  # every run ends there, whatever was left out
+            return (logs, -math.inf), -math.inf
+        lowest = logs.min()
         resolved = max(attempt.log_misplaced + sensitivity + math.log(1e10), LOG_TINY)
-        return (logs, resolved), sensitivity - (logs.min() if log else max(logs.min(), _LOG_FLOOR))
+        return (logs, resolved), sensitivity - (lowest if log or lowest == -math.inf else max(lowest, _LOG_FLOOR))
 
     logs, resolved = accurately(model, N, solve, vectors=10)
     if log:
