@@ -8,6 +8,7 @@ from ._errors import ModelError
 from ._hypergraph import Hypergraph
 from ._model import Model
 from ._random_hypergraph import random_hypergraph
+from ._read import read_hypergraph, read_sizes
 from ._sizes import Empirical, Geometric, PowerLaw, Uniform
 
 __all__ = [
@@ -19,6 +20,8 @@ __all__ = [
     "PowerLaw",
     "Uniform",
     "random_hypergraph",
+    "read_hypergraph",
+    "read_sizes",
     "rules",
     "symbols",
 ]

@@ -1,0 +1,157 @@
+"""HIF, XGI's JSON, and a JSON list of groups."""
+
+import json
+import re
+import reprlib
+from collections import Counter
+from collections.abc import Callable
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+from .._groups import Groups, Numbering, from_lists, from_numbers
+from ._file import Unreadable, line_at, option
+from ._reading import Found
+
+MAX_DEPTH = 200
+"""The deepest nesting of arrays and objects."""
+
+_START = re.compile(r'\s*(?:```\w*\s*)?(?:\{\s*(?:"[^"\n]*"\s*:|\}|"[^"\n]*"?\s*\Z|\Z)|\[\s*[\[{])')
+_MARKS = b'"[]{}'
+
+
+class _Repeating(dict[str, Any]):
+    """An object that gave some keys more than once."""
+
+    repeated: list[str]
+
+
+def looks_like_json(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def read_json(text: str, format: str | None) -> Found:
+    document = _parsed(text)
+    held = ["groups"] if isinstance(document, list) else []
+    if isinstance(document, dict):
+        held = [name for name, key in (("hif", "incidences"), ("xgi", "edge-dict")) if key in document]
+    if not held:
+        raise Unreadable('this JSON has neither the "incidences" of HIF nor the "edge-dict" of XGI; give such a file')
+    if format not in held and (format or len(held) > 1):
+        raise Unreadable(f"this JSON can be read with {' or '.join(map(option, held))}; give that format")
+    format = format or held[0]
+    readers: dict[str, Callable[[Any], Groups]] = {"hif": _hif, "xgi": _xgi, "groups": _listed}
+    return Found(format, readers[format](document))
+
+
+def _parsed(text: str) -> Any:
+    if "```" in text:
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    _check_depth(text)
+    try:
+        return json.loads(text, object_pairs_hook=_object, strict=False)
+    except json.JSONDecodeError as error:
+        message = f"the JSON is truncated or damaged ({error.msg.removesuffix(' at')}); mend it, or fetch it again"
+        raise Unreadable(message, f"line {error.lineno}, column {error.colno}") from None
+    except ValueError:
+        place = next((line_at(text, match.start()) for match in re.finditer(r"(?<!\d)\d{600}", text)), None)
+        raise Unreadable("an integer has too many digits; put it in quotes", place) from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(result := dict(pairs)) < len(pairs):
+        result = _Repeating(result)
+        result.repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
+    return result
+
+
+def _check_depth(text: str) -> None:
+    """Count the brackets outside strings, before the parser recurses into them."""
+    data = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = data.translate(None, bytes(set(range(256)) - set(_MARKS)))
+    brackets = np.frombuffer(marks.translate(bytes.maketrans(_MARKS, b"\0\1\xff\1\xff")), np.int8)
+    steps = brackets * ~np.logical_xor.accumulate(brackets == 0)
+    too_deep = np.cumsum(steps, dtype=np.int32) > MAX_DEPTH
+    if too_deep.any():
+        mark = next(islice(re.finditer(rb'["\[\]{}]', data), int(too_deep.argmax()), None))
+        message = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels; flatten or remove that part"
+        raise Unreadable(message, data.count(b"\n", 0, mark.start()) + 1)
+
+
+def _hif(document: dict[str, Any]) -> Groups:
+    """Weights, directions and attributes are passed over, so a directed edge is its head and tail together."""
+    nodes, edges = Numbering(), Numbering()
+    owners = edges.extend(_field(document, "incidences", "edge"))
+    members = nodes.extend(_field(document, "incidences", "node"))
+    edges.extend(_field(document, "edges", "edge"))
+    nodes.extend(_field(document, "nodes", "node"))
+    return from_numbers(list(nodes), members, owners, len(edges))
+
+
+def _field(document: dict[str, Any], section: str, key: str) -> list[Any]:
+    """The id under `key` in each record of a section."""
+    records = _section(document, section, list)
+    if set(map(type, records)) - {dict}:
+        for index, record in enumerate(records):
+            if not isinstance(record, dict):
+                raise Unreadable(f'{_shown(record)} is no object; write {{"{key}": ...}}', f"{section}[{index}]")
+            _refuse_repeated(record, key, f"{section}[{index}]")
+    return _ids([record.get(key) for record in records], lambda index: f'"{key}" of {section}[{index}]')
+
+
+def _xgi(document: dict[str, Any]) -> Groups:
+    edges = _section(document, "edge-dict", dict)
+    _refuse_repeated(edges, None, '"edge-dict"')
+    members = _members(edges, 'group {} of "edge-dict"')
+    # A key is always text, so the key "2" of "node-data" describes the member 2 as well.
+    return from_lists(edges, _section(document, "node-data", dict).keys() - map(str, set(members)))
+
+
+def _listed(document: list[Any]) -> Groups:
+    _members(dict(enumerate(document)), "group {}")
+    return from_lists(document)
+
+
+def _members(groups: dict[Any, Any], place: str) -> list[Any]:
+    for name, group in groups.items():
+        if not isinstance(group, list):
+            raise Unreadable(f"{_shown(group)} is no list of nodes; write [1, 2, 3]", place.format(_shown(name)))
+
+    def owner(index: int) -> str:
+        return place.format(_shown(next(islice((name for name in groups for _ in groups[name]), index, None))))
+
+    return _ids(list(chain.from_iterable(groups.values())), owner)
+
+
+def _ids(values: list[Any], place: Callable[[int], str]) -> list[Any]:
+    """Strings and integers. As in JSON Schema, 2.0 is the integer 2, and true is not 1."""
+    if set(map(type, values)) - {str, int}:
+        for index, value in enumerate(values):
+            if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+                values[index] = int(value)
+            elif type(value) not in (str, int):
+                found = "missing" if value is None else _shown(value)
+                raise Unreadable(f"the id is {found}; give a string or an integer", place(index))
+    return values
+
+
+def _section(document: dict[str, Any], key: str, kind: type) -> Any:
+    _refuse_repeated(document, key, "the top level")
+    if (section := document.get(key)) is None:
+        return kind()
+    if not isinstance(section, kind):
+        raise Unreadable(f"found {_shown(section)}; give {'an array' if kind is list else 'an object'}", f'"{key}"')
+    return section
+
+
+def _refuse_repeated(record: dict[str, Any], key: str | None, place: str) -> None:
+    """Raise if the object repeats this key, or any key for None."""
+    for repeated in getattr(record, "repeated", ()):
+        if key in (None, repeated):
+            message = f"the key {_shown(repeated)} is repeated, so a value would be lost; rename or merge them"
+            raise Unreadable(message, place)
+
+
+def _shown(value: Any) -> str:
+    return reprlib.repr(value) if isinstance(value, list | dict) else json.dumps(value, ensure_ascii=False)[:60]

@@ -1,0 +1,123 @@
+"""The lines of a text file that hold something, and how they split into cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+from dataclasses import dataclass, replace
+from itertools import compress, count
+
+import numpy as np
+
+from .._groups import Integers
+from ._file import Unreadable
+
+SPACES = " "
+"""As a separator, any run of white space."""
+
+HEAD = 30
+"""Titles and the header lie within this many lines, comments and empty rows aside."""
+
+SPREADSHEET_ERROR = r"#(?:N/A|NV\b|DIV/0!|REF!|VALUE!|WERT!|NAME\?|NUM!|NULL!)"
+
+_EMPTY = re.compile(r'[\s,;"|:=-]*+')
+_COMMENT = re.compile(rf'\s*+(?:(?!{SPREADSHEET_ERROR})#|"# |%|//|```)')
+_BEFORE_COMMENT = re.compile(
+    rf"[\d\s,;.]++(?=#)(?!{SPREADSHEET_ERROR})"  # after numbers, any # starts a comment
+    r'|(?:"[^"]*+"|[^"#]|(?<!\s)#)*+(?=# (?!of |groups|households|edges))'
+)
+_BRACKETED = re.compile(r"\s*+[(\[{](.*)[)\]}],?\s*+")
+_NUMERIC = re.compile(r'[\s"(\[{<>≥]*+[\d.]++(?![^\W\deE])')
+_QUOTED = re.compile(r'"[^"]*+"')
+_BETWEEN = {mark: re.compile(rf"[^\s,;] *+{mark}[\s{mark}]*+[^\s,;]") for mark in "\t;,"}
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The lines that are neither empty nor comments, with their numbers in the file."""
+
+    texts: list[str]
+    numbers: Integers
+    comments: dict[int, str]
+    declared: str | None
+    """The separator that a first line `sep=` gives, as Excel reads it."""
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def after(self, skipped: int) -> Lines:
+        return replace(self, texts=self.texts[skipped:], numbers=self.numbers[skipped:])
+
+    def cells(self, index: int, separator: str) -> list[str]:
+        """The cells of a line, without the empty ones at its end."""
+        cells = [cell.strip() for cell in split(self.texts[index], separator)]
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def is_set_off(self, index: int) -> bool:
+        """Whether an empty row follows this line."""
+        following = int(self.numbers[index]) + 1
+        return index + 1 < len(self) and self.numbers[index + 1] > following and following not in self.comments
+
+    def title_length(self) -> int:
+        """How many lines of words stand above a body of numbers."""
+        length = next((index for index, text in enumerate(self.texts[:HEAD]) if not _is_wordy(text)), 0)
+        body = self.texts[length : length + HEAD]
+        return length if all(_NUMERIC.match(text) for text in body) and len(body) >= min(length, 3) else 0
+
+    def unwrapped(self) -> Lines:
+        """Without the brackets of printed lists, or the quotes of a spreadsheet that took each line for one cell."""
+        if all(map(_BRACKETED.fullmatch, self.texts)):
+            return replace(self, texts=[text.strip().removesuffix(",")[1:-1] for text in self.texts])
+        if all(_QUOTED.fullmatch(text) or text.isalnum() for text in self.texts):
+            return replace(self, texts=[text.strip('"') for text in self.texts])
+        return self
+
+    def separator(self) -> str:
+        """The first of tab, semicolon and comma that stands between cells, so that names may hold the others."""
+        if self.declared:
+            return self.declared
+        text = _QUOTED.sub("x", "\n".join(self.texts))
+        marks = [mark for mark in _BETWEEN if mark in text and _BETWEEN[mark].search(text.replace("\n", ",;"))]
+        if not marks:
+            marks = [mark for mark in ";," if mark in text and not re.search(r"[^\s,;] +[^\s,;]", text)]
+        return marks[0] if marks else SPACES
+
+
+def lines_of(text: str) -> Lines:
+    raw = text.split("\n")
+    comments: dict[int, str] = {}
+    declared = re.match(r'\s*+"?sep=(.)"?[,;]* *$', text[:100], re.IGNORECASE | re.MULTILINE)
+    if declared:
+        raw[text.count("\n", 0, declared.end())] = ""
+    for index in compress(count(), raw):
+        line = raw[index]
+        if line[0].isalnum() and "#" not in line:
+            continue
+        if _COMMENT.match(line):
+            comments[index + 1], line = line.strip(), ""
+        elif "#" in line and (before := _BEFORE_COMMENT.match(line)):
+            line = before[0]
+        raw[index] = "" if _EMPTY.fullmatch(line) else line
+    numbers = np.fromiter(compress(count(1), raw), np.int64)
+    return Lines(list(filter(None, raw)), numbers, comments, declared[1] if declared else None)
+
+
+def _is_wordy(line: str) -> bool:
+    """Whether a line is a title, like "Table 2", rather than data with a flaw, like "2 n/a" or "x,5,7"."""
+    words = re.findall(r'[^\s,;"]+', line[:1000])
+    numbers = sum(map(bool, map(_NUMERIC.match, words)))
+    is_data = len(words) == 2 and not re.match(r"\W*[A-Z][a-z]+:? |.*[a-z]:", line)
+    return not numbers or (2 * numbers <= len(words) - bool(_NUMERIC.match(line)) and not is_data)
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The cells of a line, quoted as in CSV. They may still have spaces around them."""
+    if '"' not in line:
+        return line.split(None if separator == SPACES else separator)
+    line = line.replace("\t", " ").strip() if separator == SPACES else line
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        raise Unreadable(f"the line that begins {line[:30]!r} has too long a cell; check its quotes") from None

@@ -1,0 +1,90 @@
+"""Lines split into cells. Each distinct cell is kept once, so that long files cost arrays and not strings."""
+
+from __future__ import annotations
+
+from array import array
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from .._groups import Integers, Numbering
+from ._file import Unreadable
+from ._lines import Lines, split
+
+_BLOCK = 500  # lines split at a time: few enough that the garbage collector never has to look at them twice
+
+
+class Cells(NamedTuple):
+    """Cell i holds `words[ids[i]]`. Word w is first met on line `lines[w]`, and words come in that order."""
+
+    words: list[str]
+    ids: Integers
+    lines: list[int]
+
+
+class Table(NamedTuple):
+    """Cell i holds `words[ids[i]]`, in row `rows[i]` and column `columns[i]`. Empty cells are left out."""
+
+    words: list[str]
+    ids: Integers
+    rows: Integers
+    columns: Integers
+    numbers: Integers
+    """The line of each row."""
+
+    @property
+    def widths(self) -> Integers:
+        """The number of filled cells in each row."""
+        return np.bincount(self.rows, minlength=len(self.numbers))
+
+    def where(self, keep: np.ndarray) -> Table:
+        return self._replace(ids=self.ids[keep], rows=self.rows[keep], columns=self.columns[keep])
+
+    def packed(self) -> Table:
+        """With the cells of each row moved left, over the empty ones."""
+        widths = self.widths
+        return self._replace(columns=np.arange(len(self.ids)) - (np.cumsum(widths) - widths)[self.rows])
+
+    def cells(self) -> Cells:
+        first = np.full(len(self.words), len(self.ids))
+        np.minimum.at(first, self.ids, np.arange(len(self.ids)))
+        order = np.argsort(first)
+        used = order[: np.count_nonzero(first < len(self.ids))]
+        lines = self.numbers[self.rows[first[used]]]
+        return Cells([self.words[word] for word in used.tolist()], np.argsort(order)[self.ids], lines.tolist())
+
+    def column(self, index: int, meaning: str) -> Cells:
+        """One cell from every row."""
+        part = self.where(self.columns == index)
+        self.refuse(part.widths == 0, f"the {meaning} is missing; complete the row, or remove it")
+        return part.cells()
+
+    def refuse(self, rows: np.ndarray, message: str) -> None:
+        """Raise at the first of the marked rows, if there is one."""
+        if rows.any():
+            raise Unreadable(message, int(self.numbers[rows.argmax()]))
+
+    def limit(self, width: int) -> None:
+        self.refuse(
+            self.where(self.columns >= width).widths > 0,
+            f"this row has more than {width} cell{'s' * (width > 1)}; put quotes around a value that holds the "
+            "separator, or remove the rest",
+        )
+
+
+def table_of(lines: Lines, separator: str) -> Table:
+    raw, ids, widths = Numbering(), array("q"), array("q")
+    for start in range(0, len(lines), _BLOCK):
+        texts = lines.texts[start : start + _BLOCK]
+        if '"' in "".join(texts):
+            for text, number in zip(texts, lines.numbers[start:], strict=False):
+                if text.count('"') % 2:
+                    raise Unreadable("a quote is not closed; close it on the same line", int(number))
+        block = [split(text, separator) for text in texts]
+        widths.extend(map(len, block))
+        ids.extend(map(raw.__getitem__, chain.from_iterable(block)))
+    words = Numbering({"": 0})
+    stripped = np.array(words.extend(map(str.strip, raw)), np.int64)[np.asarray(ids)]
+    rows = np.repeat(np.arange(len(lines)), widths)
+    return Table(list(words), stripped, rows, rows, lines.numbers).packed().where(stripped > 0)
