@@ -1,12 +1,12 @@
 """Turn a model into the tables that the kernels read, and drive a kernel from one pause to the next."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from theory import Geometric, Hypergraph, Model, rules
 from theory._errors import MAX_RULE_GROUP
@@ -14,12 +14,13 @@ from theory._errors import MAX_RULE_GROUP
 from ._kernels import annealed, quenched
 from ._kernels.draws import Floats, Integers, Words
 from ._kernels.update import ASKED_L, ASKED_N, COUNT, PLACE, RUN, Course, Update
+from ._windows import build
 
-REACH = 100
+SMALL = 127
 """The largest group in the windows' tables."""
 
-ROWS = 10**5
-"""The most pairs (n, l) at which a rule is read before an annealed simulation."""
+ENTRIES = 10**5
+"""Once a rule's tables hold this many outcomes, an annealed run asks the rule itself about larger groups."""
 
 
 class Dynamics(ABC):
@@ -51,9 +52,7 @@ class Dynamics(ABC):
         update, speeds = self.update, np.ones(len(self.sizes))
         for index in np.flatnonzero(np.isin(self.sizes, np.flatnonzero(update.sizes >= 0))):
             n = self.sizes[index]
-            rows = update.rows[update.sizes[n] :][: n + 2]
-            before, chance = np.repeat(np.arange(n + 1), np.diff(rows)), update.chance[rows[0] : rows[-1]]
-            jump = update.after[rows[0] : rows[-1]] - before
+            before, jump, chance = update.jumps(n)
             speeds[index] = (np.abs(np.bincount(before, chance * jump)).sum() + chance @ jump**2 / N) / (n + 1)
         return 1 / max(update.q + (1 - update.q) * float(np.sum(self.chances * speeds)), 1e-300)
 
@@ -66,14 +65,9 @@ class Annealed(Dynamics):
         self.sizes, self.chances = _size_law(model, N)
         is_tabulated = _worth_tabulating(model, N, self.sizes, self.chances)
         self.update = _update(model, self.sizes[is_tabulated])
-        is_small = is_tabulated & (self.sizes <= REACH)
+        is_small = is_tabulated & (self.sizes <= SMALL)
         small = np.bincount(self.sizes[is_small], self.chances[is_small], 1).astype(np.float64)
-        shift = _shift(N, small)
-        self.by_hand, chance = _by_hand(N, 2**shift - 1, small, self.sizes[~is_small], self.chances[~is_small])
-        count, reach = (N >> shift) + 1, len(small) - 1
-        cells = np.empty(count * annealed.CELLS, np.int8)
-        self.windows = annealed.Windows(shift, reach, np.zeros(count * (2 * reach + 2)), cells, np.empty(count))
-        annealed.fill_windows(self.windows, self.update, N, small, chance, np.empty(reach + 1))
+        self.windows, self.by_hand = build(self.update, N, small, self.sizes[~is_small], self.chances[~is_small])
 
     def _kernel(self, place: Integers, *arguments: Any) -> Callable[[], None]:
         def resume() -> None:
@@ -119,12 +113,16 @@ def _size_law(model: Model, N: int) -> tuple[Integers, Floats]:
     return sizes[chances > 0], chances[chances > 0]
 
 
-def _worth_tabulating(model: Model, N: int, sizes: Integers, chances: Floats) -> Any:
-    """Whether a size comes up more often in a thousand sweeps than its table has rows."""
-    is_worth = (1000 * N * chances >= sizes) & (
-        sizes <= (REACH if isinstance(model.rule, rules.Majority) else MAX_RULE_GROUP)
-    )
-    return is_worth & (np.cumsum(sizes * is_worth) <= ROWS)
+def _worth_tabulating(model: Model, N: int, sizes: Integers, chances: Floats) -> NDArray[np.bool_]:
+    """Whether a size comes up more often in a typical call than its table has rows."""
+    largest, updates = (SMALL, 10**3 * N) if isinstance(model.rule, rules.Majority) else (MAX_RULE_GROUP, 10**4 * N)
+    is_worth, entries = (updates * chances >= sizes) & (sizes <= largest), 0
+    for index in np.flatnonzero(is_worth):
+        if entries < ENTRIES:
+            entries += len(model.rule._table(int(sizes[index])).after)
+        else:
+            is_worth[index] = False
+    return is_worth
 
 
 def _update(model: Model, sizes: Integers) -> Update:
@@ -152,28 +150,3 @@ def _pick(rule: rules.Rule, n: int, l: int, u: float) -> int:
         if (u := u - float(chance)) < 0:
             return after
     return max(outcomes)
-
-
-def _shift(N: int, small: Floats) -> int:
-    """Wide windows are seldom left, and narrow ones seldom hold a member of the group. Balance the two costs."""
-    width = max(math.sqrt(N / 8), N / 2**13)
-    return min(max(round(math.log2(width)), 0), N.bit_length() - 1)
-
-
-def _by_hand(N: int, unsure: int, small: Floats, large: Integers, chances: Floats) -> tuple[annealed.ByHand, float]:
-    """The small groups with an unsure member and the large ones, and the chance that a group is one of them."""
-    members, weights = np.arange(len(small)), np.zeros((len(small), len(small)))
-    weights[0, 0] = 1
-    for n in range(1, len(small)):  # weights[n, m]: m of n members are unsure
-        weights[n] = weights[n - 1] * (N - unsure - (n - 1 - members)) / (N - n + 1)
-        weights[n, 1:] += weights[n - 1, :-1] * (unsure - members[:-1]) / (N - n + 1)
-    weights *= small[:, None] * (members > 0)
-    sizes, counts = np.nonzero(weights > 0)
-    chances = np.concatenate([weights[sizes, counts], chances])
-    order = np.argsort(chances, kind="stable")
-    cumulative = np.cumsum(chances[order])
-    total = float(cumulative[-1]) if len(order) else 0.0
-    cumulative /= total or 1
-    guide = np.searchsorted(cumulative[:-1], np.arange(annealed.CELLS + 1) / annealed.CELLS, "right")
-    sizes, counts = np.concatenate([sizes, large]), np.concatenate([counts, np.zeros_like(large)])
-    return annealed.ByHand(cumulative, guide, sizes[order], counts[order]), total

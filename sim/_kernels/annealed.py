@@ -1,162 +1,136 @@
-"""The annealed dynamics, which needs only the count k.
-
-The counts are cut into windows of 2^shift. While k stays in the window that starts at `base`, `base` agents are
-surely plus, `unsure` = 2^shift − 1 may be either, and the rest are surely minus. A group with no unsure member
-has the same law of jumps for every k in the window, so a table gives its jump. The few groups with an unsure
-member, and those too large for the table, are drawn by hand at the true k. The two parts add up to the exact law.
-"""
+"""The annealed dynamics, which needs only the count k. `sim._windows` builds the tables, and says why they are exact."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
 from . import entry, inner
-from .draws import Floats, Integers, Words, count_plus, fine_uniform, hypergeometric, locate, seed_run, uniform, word
+from .draws import Floats, Integers, Words, count_plus, draw, fine_uniform, hypergeometric, seed_run, uniform
 from .update import ASKED_L, ASKED_N, CLOCK, COUNT, RUN, WORK, Course, Update, group_after
 
-BITS = 10
-CELLS = 2**BITS
-"""The first BITS bits of a random number pick a cell of [0, 1). Most cells lie within one jump's interval."""
-
-SPLIT = -128
-"""Stands for the jump of a cell that needs more bits, or a group drawn by hand."""
-
-BUSY = 0.05
-"""A window where a smaller share of the updates does anything skips the idle ones, by their geometric law."""
+LIKELY = 1023
 
 
 class Windows(NamedTuple):
-    """The law of one update in each window: a group drawn by hand, or the jumps −reach, ..., reach."""
+    """Alias tables for each window of 2^shift counts.
+
+    In a table for m updates, an outcome i < m means i common updates and then an exception. The other outcomes
+    are the jumps from −m·reach to m·reach.
+    """
 
     shift: int
+    unsure: int
+    bases: Integers
+    """While k is in or near a window, this many agents are surely plus, and `unsure` more may be."""
+    longest: int
+    """The longest jump of an exception from the tables,"""
     reach: int
-    cumulative: Floats
-    """2·reach + 2 entries a window."""
-    cells: NDArray[np.int8]
-    """CELLS entries a window."""
-    patience: Floats
-    """−1/ln(chance of an idle update) where those are skipped, and otherwise zero."""
+    """and of a common update."""
+    stride: int
+    strides: Words
+    """The tables for `stride` updates."""
+    steps: Words
+    """The tables for one update."""
+    exceptions: Words
+    """Two tables a window: for an unsure member who is minus, and for one who is plus."""
+    rates: Floats
+    """The chances of these two kinds of exception."""
+    is_sparse: Integers
+    """Whether every common update is idle."""
 
 
 class ByHand(NamedTuple):
-    """The groups that the windows leave out, rarest first so that small probabilities keep their digits."""
+    """The groups that the windows leave out, likeliest first."""
 
-    cumulative: Floats
-    guide: Integers
-    """The entry at the start of each cell."""
+    rate: float
+    """The chance that a group is one of them."""
+    likely: Words
+    """A table for the first LIKELY kinds of group, which stays in the processor's cache. Its last outcome leads on"""
+    unlikely: Words
+    """to the table for the rest."""
     size: Integers
     unsure: Integers
     """The number of unsure members. Zero stands for a large group, with any members."""
 
 
-@entry
-def fill_windows(windows: Windows, update: Update, N: int, sizes: Floats, by_hand: float, weights: Floats) -> None:
-    """Fill the tables from P(n) = `sizes[n]` and the chance of a group by hand. `weights` is scratch space."""
-    unsure, reach = (1 << windows.shift) - 1, windows.reach
-    for window in range(len(windows.patience)):
-        plus = min(window << windows.shift, N - unsure)
-        minus = N - unsure - plus
-        law = windows.cumulative[window * (2 * reach + 2) : (window + 1) * (2 * reach + 2)]
-        law[0], weights[0] = by_hand, 1.0
-        for n in range(1, reach + 1):
-            weights[n], each = 0.0, 1 / (N - n + 1)  # weights[l]: n sure members, of whom l are plus
-            for l in range(n, 0, -1):
-                weights[l] = (weights[l] * (minus - (n - 1 - l)) + weights[l - 1] * (plus - (l - 1))) * each
-            weights[0] *= (minus - (n - 1)) * each
-            if sizes[n] > 0:
-                for l in range(n + 1):
-                    _add_jumps(law, reach + 1 - l, update, n, l, sizes[n] * weights[l])
-        windows.patience[window] = _accumulate(law, reach + 1)
-        index = 0
-        for cell in range(CELLS):
-            while law[index] <= cell / CELLS:
-                index += 1
-            is_whole = index > 0 and law[index] >= (cell + 1) / CELLS
-            windows.cells[window * CELLS + cell] = index - reach - 1 if is_whole else SPLIT
+@inner
+def _walk(table: Words, rng: Words, at: int, span: int, stride: int, still: int) -> tuple[int, int, int]:
+    """The inner loop: add strides to `at` while it is within 0..span. Returns it, the strides and the last outcome."""
+    for done in range(2**14):
+        outcome = draw(table, rng)
+        if outcome < stride:
+            return at, done, outcome
+        at += outcome - still
+        if uint64(at) > uint64(span):
+            break
+    return at, done + 1, outcome
 
 
 @inner
-def _add_jumps(law: Floats, origin: int, update: Update, n: int, l: int, weight: float) -> None:
-    law[origin + n] += weight * update.q * update.p
-    law[origin] += weight * update.q * (1 - update.p)
-    row = update.sizes[n] + l
-    for index in range(update.rows[row], update.rows[row + 1]):
-        law[origin + update.after[index]] += weight * (1 - update.q) * update.chance[index]
+def _common_updates(windows: Windows, rng: Words, k: int, low: int, high: int) -> tuple[int, int, bool]:
+    """Update until k leaves its window or low..high, an exception is due, or for a while.
+
+    Returns the new k, the number of updates, and whether an exception is due.
+    """
+    window, margin = k >> windows.shift, (windows.stride - 1) * windows.reach
+    is_far = low + margin <= k <= high - margin  # then no stride can pass a stop on its way
+    table, stride = (windows.strides, windows.stride) if is_far else (windows.steps, 1)
+    first = max(low + margin * is_far, window << windows.shift)
+    last = min(high - margin * is_far, ((window + 1) << windows.shift) - 1)
+    at, draws, outcome = _walk(table[window], rng, k - first, last - first, stride, stride * (1 + windows.reach))
+    k, updates = first + at, draws * stride
+    if outcome >= stride:
+        return k, updates, False
+    done = 0
+    while done < outcome:
+        step = draw(windows.steps[window], rng)
+        if step > 0:
+            k += step - 1 - windows.reach
+            done += 1
+    return k, updates + done, True
 
 
 @inner
-def _accumulate(law: Floats, idle: int) -> float:
-    """Make the law cumulative, without its idle updates if they are to be skipped. Returns the patience."""
-    busy = 0.0
-    for index in range(len(law)):
-        busy += law[index] if index != idle else 0.0
-    if 0 < busy < BUSY:
-        law[idle] = 0.0
-    for index in range(1, len(law)):
-        law[index] += law[index - 1]
-    for index in range(len(law)):
-        law[index] /= law[-1]
-    return 0.0 if busy >= BUSY else -1 / math.log1p(-busy) if busy > 0 else np.inf
-
-
-@inner
-def _jump_by_hand(
-    by_hand: ByHand, update: Update, rng: Words, place: Integers, N: int, k: int, shift: int
-) -> tuple[int, int]:
-    """The jump of a group that the table leaves out, and its size."""
-    u = fine_uniform(rng)
-    cell = int(u * CELLS)
-    index = locate(by_hand.cumulative, by_hand.guide[cell], by_hand.guide[cell + 1], u)
+def _by_hand(by_hand: ByHand, rng: Words, N: int, k: int, base: int, unsure: int) -> tuple[int, int]:
+    """The size of a group that the tables leave out, and its plus-agents."""
+    index = draw(by_hand.likely, rng)
+    if index == LIKELY:
+        index += draw(by_hand.unlikely, rng)
     n, members = by_hand.size[index], by_hand.unsure[index]
-    unsure = (1 << shift) - 1 if members else 0
-    base = min(k >> shift << shift, N - unsure) if members else k
-    l = hypergeometric(rng, n - members, base, N - unsure) + hypergeometric(rng, members, k - base, unsure)
-    after = group_after(update, rng, n, l)
-    if after < 0:
-        place[ASKED_N], place[ASKED_L], after = n, l, l
-    return after - l, n
-
-
-@inner
-def _look_up(cells: NDArray[np.int8], origin: int, rng: Words, at: int, span: int, most: int) -> tuple[int, int, int]:
-    """The inner loop: add jumps to `at` until it leaves 0..span − 1. Returns it, the updates, and the last cell."""
-    updates = 0
-    while updates < most:
-        bits = word(rng)
-        for digit in range(64 // BITS):
-            cell = (bits >> uint64(BITS * digit)) & uint64(CELLS - 1)
-            at += cells[uint64(origin) + cell]
-            if uint64(at) >= uint64(span):
-                return at, updates + digit + 1, np.int64(cell)
-        updates += 64 // BITS
-    return at, updates, -1
+    if members == 0:
+        base, unsure = k, 0
+    return n, hypergeometric(rng, n - members, base, N - unsure) + hypergeometric(rng, members, k - base, unsure)
 
 
 @inner
 def _advance(
-    windows: Windows, by_hand: ByHand, update: Update, rng: Words, place: Integers, N: int, k: int, low: int, high: int
+    windows: Windows, by_hand: ByHand, update: Update, course: Course, place: Integers, rng: Words, k: int
 ) -> tuple[int, int, int]:
-    """Update until k leaves its window or low..high, or for a while. Returns the new k, the updates and the work."""
-    window = k >> windows.shift
-    low = max(low, window << windows.shift, k + SPLIT // 2)  # so narrow that a jump of SPLIT leaves it too
-    high = min(high, ((window + 1) << windows.shift) - 1, k - SPLIT // 2 - 1)
-    idle, span = 0, max(high - low + 1, 0)
-    if windows.patience[window] > 0:
-        idle, span = int(min(-math.log(fine_uniform(rng)) * windows.patience[window], 2.0**62)), 0
-    at, updates, cell = _look_up(windows.cells, window * CELLS, rng, k - low, span, 4096)
-    k, work = low + at, updates + 20
-    if cell >= 0 and windows.cells[window * CELLS + cell] == SPLIT:
-        k -= SPLIT
-        first = window * (2 * windows.reach + 2)
-        index = locate(windows.cumulative, first, first + 2 * windows.reach + 1, (cell + uniform(rng)) / CELLS) - first
-        jump, n = (
-            (index - windows.reach - 1, 0) if index else _jump_by_hand(by_hand, update, rng, place, N, k, windows.shift)
-        )
-        k, work = k + jump, work + 40 + n
-    return k, idle + updates, work
+    """Update up to and including the next exception, at most. Returns the new k, the updates and the work."""
+    window, updates = uint64(k >> windows.shift), 0
+    if not windows.is_sparse[window]:
+        k, updates, is_due = _common_updates(windows, rng, k, course.low, course.high)
+        if not is_due:
+            return k, updates, 20 + updates
+    base, work = windows.bases[window], 50 + updates
+    share = (k - base) / max(windows.unsure, 1)
+    plus = share * windows.rates[window, 1]
+    rate = by_hand.rate + plus + (1 - share) * windows.rates[window, 0]
+    if windows.is_sparse[window]:
+        if rate == 0:
+            return k, course.limit + 2, work
+        updates = int(min(math.log(fine_uniform(rng)) / math.log1p(-min(rate, 1.0)), 2.0**62))
+    kind = fine_uniform(rng) * rate
+    if kind >= by_hand.rate:
+        outcome = draw(windows.exceptions[window, int(kind < by_hand.rate + plus)], rng)
+        return k + outcome - windows.longest, updates + 1, work
+    n, l = _by_hand(by_hand, rng, course.N, k, base, windows.unsure)
+    after = group_after(update, rng, n, l)
+    if after < 0:
+        place[ASKED_N], place[ASKED_L], after = n, l, l
+    return k + after - l, updates + 1, work + min(4 * n, 10**4)
 
 
 @entry
@@ -173,9 +147,9 @@ def run(
         if k < 0:
             seed_run(rng, key, first + place[RUN])
             k = course.k0 if course.k0 >= 0 else count_plus(rng, course.N, course.c0, 1 - course.c0, 0.0)
-            clock, work = 0, work + 100 + int(math.sqrt(course.N))
+            clock, work = 0, work + 100 + 5 * int(math.sqrt(course.N)) * (course.k0 < 0)
         if course.low <= k <= course.high and clock <= course.limit:
-            k, updates, cost = _advance(windows, by_hand, update, rng, place, course.N, k, course.low, course.high)
+            k, updates, cost = _advance(windows, by_hand, update, course, place, rng, k)
             clock, work = clock + updates, work + cost
         else:
             ends[place[RUN]], clocks[place[RUN]] = k, clock

@@ -10,7 +10,7 @@ Words = NDArray[np.uint64]
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-FEW = 48
+FEW = 24
 """Up to this many members are drawn one at a time."""
 
 
@@ -60,6 +60,17 @@ def below(rng: Words, count: int) -> int:
 
 
 @inner
+def draw(table: Words, rng: Words) -> int:
+    """An outcome from an alias table, with probabilities good to 2^−64.
+
+    The low bits of a word pick a column. Its entry holds a threshold for the high bits, and then its alias.
+    """
+    bits, mask = word(rng), uint64(len(table) - 1)
+    entry = table[bits & mask]
+    return np.int64((bits if bits | mask < entry else entry) & mask)
+
+
+@inner
 def locate(cumulative: Floats, first: int, last: int, u: float) -> int:
     """The first index from `first` to `last` whose cumulative probability exceeds u, or else `last`."""
     while first < last:
@@ -76,13 +87,31 @@ def hypergeometric(rng: Words, n: int, k: int, N: int) -> int:
     """The number of plus-agents among n distinct agents, out of N of whom k are plus."""
     minority = min(k, N - k)
     few, many = min(n, minority), max(n, minority)  # the law is symmetric in the group and the minority
-    if few > FEW:
+    if few * many < N:
+        found = _count_rare(rng, few, many, N)
+    elif few > FEW:
         found = count_plus(rng, n, float(minority), float(N - minority), 1.0)
     else:
         found = 0
         for drawn in range(few):
             found += np.int64(uniform(rng) * (N - drawn)) < many - found
     return found if minority == k else n - found
+
+
+@inner
+def _count_rare(rng: Words, n: int, k: int, N: int) -> int:
+    """The hypergeometric count where its mean μ = nk/N is below 1.
+
+    l P(l) = μ P'(l − 1), where P' is the law with one plus member set aside. So with probability μ draw l − 1 from
+    P' in the same way, and keep l with probability 1/l. Otherwise the count is zero.
+    """
+    aside = 0
+    while uniform(rng) * (N - aside) < (n - aside) * (k - aside):
+        aside += 1
+    l = 0
+    for _ in range(aside):
+        l = (l + 1) * (uniform(rng) * (l + 1) < 1)
+    return l
 
 
 @inner

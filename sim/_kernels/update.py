@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from . import inner
 from .draws import Floats, Integers, Words, fine_uniform, locate, uniform
 
@@ -28,6 +30,12 @@ class Update(NamedTuple):
     """Strict majority needs no table for its large groups."""
     tie: float
     """The chance that its ties go to plus; negative if they stay."""
+
+    def jumps(self, n: int) -> tuple[Integers, Integers, Floats]:
+        """The l, the jump and the chance of each entry for groups of n. Not for use in a kernel."""
+        rows = self.rows[self.sizes[n] :][: n + 2]
+        before = np.repeat(np.arange(n + 1), np.diff(rows))
+        return before, self.after[rows[0] : rows[-1]] - before, self.chance[rows[0] : rows[-1]]
 
 
 class Course(NamedTuple):

@@ -1,0 +1,66 @@
+"""The loops that build the annealed kernel's tables."""
+
+from numpy import uint64
+
+from . import entry
+from .draws import Floats, Words
+from .update import Update
+
+
+@entry
+def fill_laws(laws: Floats, update: Update, N: int, plus: Floats, unsure: int, sizes: Floats, sure: Floats) -> None:
+    """Add up `laws[view, reach + jump, window]` over the groups with no unsure member, or one who holds `view`.
+
+    `plus[window]` agents are surely plus, and `sizes[n]` is P(n). `sure[n % 2, l + 1, window]`, zero at first,
+    is the chance that n members are all sure and l of them plus. Windows come last so that the loops vectorise.
+    """
+    reach, q, p = laws.shape[1] // 2, update.q, update.p
+    for window in range(len(plus)):
+        sure[0, 1, window] = 1.0
+    for n in range(1, len(sizes)):
+        old, new, each = (n - 1) % 2, n % 2, 1 / (N - n + 1)
+        for l in range(n + 1):
+            for window in range(len(plus)):
+                last_is_minus = sure[old, l + 1, window] * (N - unsure - plus[window] - (n - 1 - l))
+                sure[new, l + 1, window] = (last_is_minus + sure[old, l, window] * (plus[window] - (l - 1))) * each
+            if sizes[n] == 0:
+                continue
+            first, last = update.rows[update.sizes[n] + l], update.rows[update.sizes[n] + l + 1]
+            for index in range(first, last + 2):  # the rule's outcomes, and then the field's
+                after = update.after[index] if index < last else n * (index - last)
+                chance = (1 - q) * update.chance[index] if index < last else q * (p if after else 1 - p)
+                for view in range(2 if chance > 0 else 0):
+                    for window in range(len(plus)):
+                        weight = sure[new, l + 1, window] + n * unsure * each * sure[old, l + 1 - view, window]
+                        laws[view, reach + after - l, window] += sizes[n] * chance * weight
+
+
+@entry
+def convolve(first: Floats, second: Floats, total: Floats) -> None:
+    """Row by row, add to `total` the law of the sum of two independent jumps."""
+    for row in range(len(total)):
+        for j in range(second.shape[1]):
+            for i in range(first.shape[1]):
+                total[row, uint64(i + j)] += first[row, i] * second[row, j]
+
+
+@entry
+def fill_aliases(tables: Words, weights: Floats) -> None:
+    """Walker's alias table for each row of `weights`, which average 1 and are used up. See `draws.draw`.
+
+    Each light column is topped up from a heavy one, which may then be light itself. A column that is left over
+    keeps the entry it came with, its own index.
+    """
+    size = weights.shape[1]
+    for row in range(len(weights)):
+        weight, heavy = weights[row], 0
+        for column in range(size):
+            light = column
+            while light <= column and 0 <= weight[light] < 1:
+                while heavy < size and weight[heavy] < 1:
+                    heavy += 1
+                if heavy == size:
+                    break
+                tables[row, light] = uint64(weight[light] * 2.0**64 / size) * uint64(size) + uint64(heavy)
+                weight[heavy] -= 1 - weight[light]
+                weight[light], light = -1.0, heavy
