@@ -11,9 +11,9 @@ from .._groups import Groups, from_lists
 from .._hypergraph import Hypergraph
 from .._numbers import integer
 from .._sizes import Empirical
+from ._benson import BENSON, read_benson
 from ._file import load, naming
 from ._json import looks_like_json, read_json
-from ._memberships import BENSON, read_benson
 from ._reading import Found, Histogram, Reading, keep
 from ._text import read_text
 

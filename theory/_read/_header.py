@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 from typing import NamedTuple
 
-from ._lines import HEAD, SPACES, Lines
+from ._lines import HEAD, NUMERIC, SPACES, Lines, cells_of
 
 _NODE = (
     "node|vertex|member|agent|person|individual|author|user|actor|student|participant|player|character|senator"
@@ -33,13 +33,15 @@ _ROLES = {
     "group": rf"(?:{_GROUP})(?: ?(?:id|name|label|index))?",
     "letter": r"[nks]",
     "weight": r"weights?|values?",
-    "known": r"id|index|name|source|target|from|to|time|timestamp|date|year|item|rating|role|remarks?|notes?",
+    "id": r"id|index",
+    "aside": r"name|time|timestamp|date|year|rating|role|remarks?|notes?|comments?",
+    "end": r"source|target|from|to|item",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _COUNTS = ("count", "number", "groups")
 _NUMBERED = re.compile(rf"((?:{_NODE}|name|v|x|col|column|)) ?(\d+)")
 _PHRASE = re.compile(rf"(?i)\b(?:{_GROUP}) (?=size)| of | (?=(?:id|name)\b|\()")
-_SENTENCE = re.compile(r"(?i)(?:by|with|and|the|in|per|for|from)\b")
+_PROSE = re.compile(r"(?i)(?:by|with|and|the|in|per|for)\b(?!.*(?:%|percent|thousands))")
 
 
 class Header(NamedTuple):
@@ -67,28 +69,26 @@ class Header(NamedTuple):
         if roles.count("node") == roles.count("group") == 1:
             return "bipartite"
         if roles.count("size") == 1 and len(roles) > 1:
-            return "sizes" if {"group", "known"} & {roles[0]} and not {"count", "share"} & {*roles} else "histogram"
-        return "groups" if self._lists_members() else None
+            return "sizes" if {"group", "id"} & {*roles} and not {"count", "share"} & {*roles} else "histogram"
+        return "groups" if self.members else None
 
     @property
-    def has_ids(self) -> bool:
-        """Whether the first column names the row."""
-        return role_of(self.names[0]) == "group" or _plain(self.names[0]) in ("", "id", "index")
-
-    def _lists_members(self) -> bool:
-        """Whether this is "members", or "member 1, member 2, ..." above cells that are not named like that."""
-        names = self.names[self.has_ids :]
-        if list(map(role_of, names)) == ["members"]:
-            return True
-        found = [match for name in names if (match := _NUMBERED.fullmatch(_plain(name)))]
-        if len(found) < max(len(names), 2) or len({match[1] for match in found}) > 1:
-            return False
-        stem, numbers = found[0][1], [int(match[2]) for match in found]
-        if numbers[0] > 1 or numbers != list(range(numbers[0], numbers[0] + len(numbers))):
-            return False
-        if not stem:
-            return self.has_ids and numbers[0] == 0 and self.body.texts[0].startswith("0")  # as pandas writes
-        return not re.search(rf"(?i)\b{stem}[ _-]?\d", "\n".join(self.body.texts))
+    def members(self) -> list[int]:
+        """The column "members", or the columns "member 1", "member 2", ... above cells that are not named like that."""
+        roles = list(map(role_of, self.names))
+        if roles[-1] == "members" and roles[:-1] in ([], ["group"], ["id"]):
+            return [len(roles) - 1]
+        found = {i: match for i, name in enumerate(self.names) if (match := _NUMBERED.fullmatch(_plain(name)))}
+        stems, numbers = {match[1] for match in found.values()}, sorted(int(match[2]) for match in found.values())
+        if len(found) < 2 or len(stems) > 1 or numbers not in ([*range(len(found))], [*range(1, len(found) + 1)]):
+            return []
+        below = "\n".join(self.body.texts[:1000])
+        if stem := stems.pop():
+            return [] if re.search(rf"(?i)\b{stem}[ _-]?\d", below) else list(found)
+        # pandas numbers its columns from 0, and shows itself by its index or by integers turned into floats
+        has_index = not self.names[0] and all(text.startswith(f"{i},") for i, text in enumerate(self.body.texts[:9]))
+        is_pandas = numbers[0] == 0 and self.separator == "," and (has_index or re.search(r"\.0\b", below))
+        return list(found) if is_pandas and len(found) == len(roles) - has_index else []
 
 
 def role_of(name: str) -> str:
@@ -104,44 +104,60 @@ def _plain(name: str) -> str:
 
 def find_header(lines: Lines) -> Header | None:
     """The first header that tells the format. It may be the comment just above the data, as NumPy writes it."""
-    for index in range(min(len(lines) - 1, HEAD)):
-        if re.fullmatch(r'[\d\s,;."]+', lines.texts[index]):
+    head = replace(lines, texts=lines.texts[:1000])
+    for index in range(min(len(lines), HEAD)):
+        if header := _header_at(head, index):
+            below = _header_at(head, index + 1) if header.format != "groups" else None  # then the first was a title
+            return (below or header)._replace(body=lines.after(index + 1 + bool(below)))
+        if re.fullmatch(r'[\s"]*+[\d.]++[\s,;"]++\d[\d\s,;."]*+', lines.texts[index]):
             break
-        if header := _header_at(lines, index):
-            return _header_at(lines, index + 1) or header  # a title may use the words of the header below it
     above = [number for number in lines.comments if number < lines.numbers[0]]
-    return _parsed(lines.comments[above[-1]].lstrip("#%/ "), above[-1], lines, is_comment=True) if above else None
+    header = _parsed(lines.comments[above[-1]].lstrip("#%/ "), above[-1], head, is_comment=True) if above else None
+    return header._replace(body=lines) if header else None
 
 
 def _header_at(lines: Lines, index: int) -> Header | None:
-    if index + 1 == len(lines):
+    if index + 1 >= len(lines):
         return None
-    preview = replace(lines, texts=lines.texts[index + 1 : index + 1000], numbers=lines.numbers[index + 1 :])
-    header = _parsed(lines.texts[index], int(lines.numbers[index]), preview, is_comment=False)
-    return header._replace(body=lines.after(index + 1)) if header else None
+    header = _parsed(lines.texts[index], int(lines.numbers[index]), lines.after(index + 1), is_comment=False)
+    if not header or not index or header.format in ("histogram", "sizes"):
+        return header
+    is_title = (  # as opposed to a group of names, above one that happens to read like a header
+        len(lines.cells(index - 1, header.separator)) < len(header.names)
+        or re.search(r"\b\d+\b|:", lines.texts[index - 1])
+        or lines.is_sentence(index - 1)
+        or (lines.is_set_off(index - 1) and not lines.is_set_off(index))
+    )
+    return header if is_title else None
 
 
 def _parsed(text: str, line: int, body: Lines, *, is_comment: bool) -> Header | None:
+    if len(text) > 10_000:
+        return None
     for separator in body.declared or "\t;,|" + SPACES:
         joined = _PHRASE.sub(lambda match: match[0].replace(" ", "_"), text) if separator == SPACES else text
-        names = replace(body, texts=[joined]).cells(0, separator)
-        if not names or (len(names) == 1 and separator != SPACES) or any(map(_SENTENCE.match, names)):
+        names = cells_of(joined, separator)
+        if separator == "\t" and names and names[0] and not any(names[1:-1]):
+            names = list(filter(None, names))  # two columns, aligned by several tabs
+        if not names or (len(names) == 1 and separator != SPACES) or any(map(_PROSE.match, names)):
             continue
-        below = separator if len(names) > 1 and len(body.cells(0, separator)) > 1 else None
-        header = Header(names, body, below or replace(body, texts=body.texts[:100]).separator(), line)
-        if header.format and _fits(header, is_prose=separator == SPACES, is_comment=is_comment):
+        below = separator if len(names) > 1 and len(body.cells(0, separator)) > 1 else body.separator()
+        header = Header(names, body, below, line)
+        if header.format and _fits(header, is_spaced=separator == SPACES, is_comment=is_comment):
             return header
     return None
 
 
-def _fits(header: Header, *, is_prose: bool, is_comment: bool) -> bool:
-    """Whether the rows below bear the header out. Comments and words between spaces may be mere prose."""
+def _fits(header: Header, *, is_spaced: bool, is_comment: bool) -> bool:
+    """Whether the rows below bear the header out. Comments, and words between spaces, may be mere prose."""
+    roles, rows = header.roles, [cells_of(text, header.separator) for text in header.body.texts[:2]]
     if header.format == "groups":
-        return not is_comment or header.has_ids
-    if header.format != "bipartite" and not any(re.search(r"\d", text) for text in header.body.texts[:2]):
-        return False
-    is_as_wide = len(header.body.cells(0, header.separator)) == len(header.names)
-    known = sum(map(bool, header.roles))
+        return len(header.members) > 1 or not is_comment or (len(roles) > 1 and not is_spaced)
+    if header.format != "bipartite":
+        column = roles.index("size")
+        if not any(NUMERIC.match(cell) for row in rows for cell in row[column : column + 1]):
+            return False
+    is_as_wide, unknown = len(rows[0]) == len(roles), roles.count("")
     if is_comment:
-        return is_as_wide and known == len(header.names)
-    return known == len(header.names) or (known >= min(2, len(header.names) - 1) and is_as_wide) or not is_prose
+        return is_as_wide and not unknown
+    return not is_spaced or not unknown or (is_as_wide and unknown <= max(1, len(roles) - 2))

@@ -9,7 +9,7 @@ import numpy as np
 from .._errors import MAX_GROUP
 from ._file import Unreadable
 from ._header import Header
-from ._lines import SPACES, Lines
+from ._lines import NUMERIC, SPACES, Lines
 from ._numerals import is_number, number, whole_number
 from ._reading import Found, Histogram
 from ._table import Table, table_of
@@ -62,7 +62,8 @@ def _rows(lines: Lines, separator: str, header: Header | None) -> dict[int, list
         if separator == SPACES and OPEN_BIN.match(text.strip()) and not re.match(r"\s*\d+ [+-]\d", text):
             _size(text.rsplit(None, 1)[0].strip(), line)
     body = Lines(texts, lines.numbers[: len(texts)], {}, None)
-    body = body.after(bool(header and len(texts) > 1 and not re.search(r"\d(?<!\d\d)(?!000)", texts[0])))
+    has_units = not any(NUMERIC.match(cell) and cell[0] != "(" for cell in body.cells(0, separator))
+    body = body.after(1) if header and has_units and len(body) > 1 else body
     width, table = len(header.names) if header else 2, table_of(body, separator)
     table = table.packed() if not header or (separator == "\t" and width == 2 and all(header.names)) else table
     table.limit(width)
@@ -99,9 +100,9 @@ def _size(text: str, line: int) -> int:
             "split it into single sizes, or replace it by one size that you choose",
             line,
         )
-    if size is None or size > MAX_GROUP:
+    if size is None or not 0 <= size <= MAX_GROUP:
         found = f"the size {text[:40]!r} is not valid" if text else "the size is missing"
-        raise Unreadable(f"{found}; give a whole number up to {MAX_GROUP}", line)
+        raise Unreadable(f"{found}; give a whole number from 0 to {MAX_GROUP}", line)
     return size
 
 
@@ -147,6 +148,6 @@ def _settled(
 def _check_total(histogram: Histogram, total: Fraction, line: int) -> None:
     """Allow one per cent for rounding."""
     found = sum(histogram.values(), Fraction())
-    if abs(found - total) > total / 100:
+    if not 99 * total <= 100 * found <= 101 * total:
         message = f"the total is {float(total):g}, but the rows add up to {float(found):g}"
         raise Unreadable(f"{message}; restore the missing rows, or remove the total", line)

@@ -1,5 +1,6 @@
 """HIF, XGI's JSON, and a JSON list of groups."""
 
+import gc
 import json
 import re
 import reprlib
@@ -10,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._groups import Groups, Numbering, from_lists, from_numbers
+from .._groups import Groups, Numbering, from_lengths, from_lists, from_numbers
 from ._file import Unreadable, line_at, option
 from ._reading import Found
 
@@ -49,6 +50,8 @@ def _parsed(text: str) -> Any:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
     _check_depth(text)
+    is_collecting = gc.isenabled()
+    gc.disable()  # JSON has no cycles, and searching millions of fresh lists for them doubles the time
     try:
         return json.loads(text, object_pairs_hook=_object, strict=False)
     except json.JSONDecodeError as error:
@@ -57,6 +60,9 @@ def _parsed(text: str) -> Any:
     except ValueError:
         place = next((line_at(text, match.start()) for match in re.finditer(r"(?<!\d)\d{600}", text)), None)
         raise Unreadable("an integer has too many digits; put it in quotes", place) from None
+    finally:
+        if is_collecting:
+            gc.enable()
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -103,9 +109,11 @@ def _field(document: dict[str, Any], section: str, key: str) -> list[Any]:
 def _xgi(document: dict[str, Any]) -> Groups:
     edges = _section(document, "edge-dict", dict)
     _refuse_repeated(edges, None, '"edge-dict"')
-    members = _members(edges, 'group {} of "edge-dict"')
+    nodes = Numbering()
+    members = nodes.extend(_members(edges, 'group {} of "edge-dict"'))
     # A key is always text, so the key "2" of "node-data" describes the member 2 as well.
-    return from_lists(edges, _section(document, "node-data", dict).keys() - map(str, set(members)))
+    nodes.extend(_section(document, "node-data", dict).keys() - map(str, nodes))
+    return from_lengths(list(nodes), members, list(map(len, edges.values())))
 
 
 def _listed(document: list[Any]) -> Groups:

@@ -18,6 +18,9 @@ SPACES = " "
 HEAD = 30
 """Titles and the header lie within this many lines, comments and empty rows aside."""
 
+NUMERIC = re.compile(r'[\s"(\[{<>≥=-]*+[\d.]++(?![^\W\deE])')
+"""Matches what begins with a number."""
+
 SPREADSHEET_ERROR = r"#(?:N/A|NV\b|DIV/0!|REF!|VALUE!|WERT!|NAME\?|NUM!|NULL!)"
 
 _EMPTY = re.compile(r'[\s,;"|:=-]*+')
@@ -27,7 +30,8 @@ _BEFORE_COMMENT = re.compile(
     r'|(?:"[^"]*+"|[^"#]|(?<!\s)#)*+(?=# (?!of |groups|households|edges))'
 )
 _BRACKETED = re.compile(r"\s*+[(\[{](.*)[)\]}],?\s*+")
-_NUMERIC = re.compile(r'[\s"(\[{<>≥]*+[\d.]++(?![^\W\deE])')
+_SIZE_AND_NUMBER = re.compile(r" *+\d++\+? ++\d[\d.]*+(?:,\d++)?[ %]*+")
+_SENTENCE = re.compile(r"\W*[A-Z][\w:]* (?:.* )?[a-z]{2}")
 _QUOTED = re.compile(r'"[^"]*+"')
 _BETWEEN = {mark: re.compile(rf"[^\s,;] *+{mark}[\s{mark}]*+[^\s,;]") for mark in "\t;,"}
 
@@ -46,14 +50,14 @@ class Lines:
         return len(self.texts)
 
     def after(self, skipped: int) -> Lines:
-        return replace(self, texts=self.texts[skipped:], numbers=self.numbers[skipped:])
+        return replace(self, texts=self.texts[skipped:], numbers=self.numbers[skipped:]) if skipped else self
 
     def cells(self, index: int, separator: str) -> list[str]:
-        """The cells of a line, without the empty ones at its end."""
-        cells = [cell.strip() for cell in split(self.texts[index], separator)]
-        while cells and not cells[-1]:
-            cells.pop()
-        return cells
+        return cells_of(self.texts[index], separator)
+
+    def is_sentence(self, index: int) -> bool:
+        """Whether a line begins with a capital and goes on in lower case."""
+        return _SENTENCE.match(self.texts[index][:200]) is not None
 
     def is_set_off(self, index: int) -> bool:
         """Whether an empty row follows this line."""
@@ -64,12 +68,15 @@ class Lines:
         """How many lines of words stand above a body of numbers."""
         length = next((index for index, text in enumerate(self.texts[:HEAD]) if not _is_wordy(text)), 0)
         body = self.texts[length : length + HEAD]
-        return length if all(_NUMERIC.match(text) for text in body) and len(body) >= min(length, 3) else 0
+        names = {word for text in self.texts[:length] for word in _words(text) if not NUMERIC.match(word)}
+        are_nodes = any(names.intersection(_words(text)) for text in body)
+        return length if all(map(NUMERIC.match, body)) and len(body) >= min(length, 3) and not are_nodes else 0
 
     def unwrapped(self) -> Lines:
         """Without the brackets of printed lists, or the quotes of a spreadsheet that took each line for one cell."""
         if all(map(_BRACKETED.fullmatch, self.texts)):
-            return replace(self, texts=[text.strip().removesuffix(",")[1:-1] for text in self.texts])
+            texts = [text.strip().removesuffix(",")[1:-1] for text in self.texts]
+            return replace(self, texts=[text if '"' in text else text.replace("'", '"') for text in texts])
         if all(_QUOTED.fullmatch(text) or text.isalnum() for text in self.texts):
             return replace(self, texts=[text.strip('"') for text in self.texts])
         return self
@@ -78,6 +85,8 @@ class Lines:
         """The first of tab, semicolon and comma that stands between cells, so that names may hold the others."""
         if self.declared:
             return self.declared
+        if all(map(_SIZE_AND_NUMBER.fullmatch, self.texts)):
+            return SPACES
         text = _QUOTED.sub("x", "\n".join(self.texts))
         marks = [mark for mark in _BETWEEN if mark in text and _BETWEEN[mark].search(text.replace("\n", ",;"))]
         if not marks:
@@ -91,10 +100,9 @@ def lines_of(text: str) -> Lines:
     declared = re.match(r'\s*+"?sep=(.)"?[,;]* *$', text[:100], re.IGNORECASE | re.MULTILINE)
     if declared:
         raw[text.count("\n", 0, declared.end())] = ""
-    for index in compress(count(), raw):
+    unusual = [index for index in compress(count(), raw) if not raw[index][0].isalnum() or "#" in raw[index]]
+    for index in unusual:
         line = raw[index]
-        if line[0].isalnum() and "#" not in line:
-            continue
         if _COMMENT.match(line):
             comments[index + 1], line = line.strip(), ""
         elif "#" in line and (before := _BEFORE_COMMENT.match(line)):
@@ -104,18 +112,30 @@ def lines_of(text: str) -> Lines:
     return Lines(list(filter(None, raw)), numbers, comments, declared[1] if declared else None)
 
 
+def _words(line: str) -> list[str]:
+    return re.findall(r'[^\s,;"]+', line[:1000])
+
+
 def _is_wordy(line: str) -> bool:
     """Whether a line is a title, like "Table 2", rather than data with a flaw, like "2 n/a" or "x,5,7"."""
-    words = re.findall(r'[^\s,;"]+', line[:1000])
-    numbers = sum(map(bool, map(_NUMERIC.match, words)))
-    is_data = len(words) == 2 and not re.match(r"\W*[A-Z][a-z]+:? |.*[a-z]:", line)
-    return not numbers or (2 * numbers <= len(words) - bool(_NUMERIC.match(line)) and not is_data)
+    words = _words(line)
+    numbers = sum(map(bool, map(NUMERIC.match, words)))
+    is_data = len(words) == 2 and not re.match(r"\W*[A-Z][a-z]+[:,]? |.*[a-z]:", line)
+    return not numbers or (2 * numbers <= len(words) - bool(NUMERIC.match(line)) and not is_data)
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """The cells of a line, without the empty ones at its end."""
+    cells = [cell.strip() for cell in split(line, separator)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, quoted as in CSV. They may still have spaces around them."""
     if '"' not in line:
-        return line.split(None if separator == SPACES else separator)
+        return line.rstrip(",; ").split() if separator == SPACES else line.split(separator)
     line = line.replace("\t", " ").strip() if separator == SPACES else line
     try:
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -28,12 +28,12 @@ def number(text: str, point: str = ".") -> Fraction | None:
 
 
 def whole_number(text: str) -> int | None:
-    """The integer that `text` is, if it is one: 12, 12.0, 1.2e1 or 1,200."""
+    """The integer that `text` is, if it is one: -12, 12.0, 1.2e1 or 1,200."""
     if text.isdecimal() and len(text) <= 100:
         return int(text)
-    if not text[-1:].isdecimal() and not text.endswith("."):
-        return None
-    value = None if " " in text or "_" in text else number(text)
+    if text[:1] == "-" and text[1:].isdecimal() and len(text) <= 100:
+        return int(text)
+    value = number(text) if text[:1].isdecimal() and " " not in text and "_" not in text else None
     return int(value) if value is not None and value.denominator == 1 else None
 
 

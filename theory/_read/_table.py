@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from array import array
 from itertools import chain
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from .._groups import Integers, Numbering
 from ._file import Unreadable
-from ._lines import Lines, split
+from ._lines import SPACES, Lines, split
 
 _BLOCK = 500  # lines split at a time: few enough that the garbage collector never has to look at them twice
 
@@ -24,7 +25,10 @@ class Cells(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Cell i holds `words[ids[i]]`, in row `rows[i]` and column `columns[i]`. Empty cells are left out."""
+    """Cell i holds `words[ids[i]]`, in row `rows[i]` and column `columns[i]`. Empty cells are left out.
+
+    `words[0]` is the empty word.
+    """
 
     words: list[str]
     ids: Integers
@@ -74,6 +78,33 @@ class Table(NamedTuple):
 
 
 def table_of(lines: Lines, separator: str) -> Table:
+    return _of_integers(lines, separator) or _of_words(lines, separator)
+
+
+def _of_integers(lines: Lines, separator: str) -> Table | None:
+    """The same table as `_of_words` without a Python object a cell, if every cell is a plain integer or empty."""
+    data = ("\n" + "\n".join(lines.texts) + "\n").encode()
+    if separator not in " \t,;" or data.translate(None, b"0123456789 \t\n" + separator.encode()):
+        return None
+    codes = np.frombuffer(data, np.uint8)
+    edges = np.flatnonzero(np.diff((codes >= ord("0")) & (codes <= ord("9")))) + 1
+    starts, lengths = edges[::2], edges[1::2] - edges[::2]
+    if not len(starts) or lengths.max() > 18 or np.any((codes[starts] == ord("0")) & (lengths > 1)):
+        return None
+    line_ends = np.flatnonzero(codes == ord("\n"))
+    rows = np.searchsorted(line_ends, starts) - 1
+    marks = np.flatnonzero(codes == ord(separator))
+    columns = np.searchsorted(marks, starts) - np.searchsorted(marks, line_ends)[rows]
+    if separator != SPACES and np.any((np.diff(rows) == 0) & (np.diff(columns) == 0)):
+        return None
+    values, ids = np.unique(
+        np.fromstring(data.replace(separator.encode(), b" "), np.int64, sep=" "), return_inverse=True
+    )
+    table = Table(["", *map(str, values.tolist())], ids + 1, rows, columns, lines.numbers)
+    return table.packed() if separator == SPACES else table
+
+
+def _of_words(lines: Lines, separator: str) -> Table:
     raw, ids, widths = Numbering(), array("q"), array("q")
     for start in range(0, len(lines), _BLOCK):
         texts = lines.texts[start : start + _BLOCK]
@@ -85,6 +116,11 @@ def table_of(lines: Lines, separator: str) -> Table:
         widths.extend(map(len, block))
         ids.extend(map(raw.__getitem__, chain.from_iterable(block)))
     words = Numbering({"": 0})
-    stripped = np.array(words.extend(map(str.strip, raw)), np.int64)[np.asarray(ids)]
+    stripped = np.array(words.extend(map(_tidy, raw)), np.int64)[np.asarray(ids)]
     rows = np.repeat(np.arange(len(lines)), widths)
     return Table(list(words), stripped, rows, rows, lines.numbers).packed().where(stripped > 0)
+
+
+def _tidy(cell: str) -> str:
+    """One spelling for cells that look the same: single spaces, and accents joined to their letters."""
+    return cell if cell.isdigit() else unicodedata.normalize("NFC", " ".join(cell.split()))

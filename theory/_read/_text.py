@@ -18,7 +18,6 @@ _READINGS = {
     "bipartite": "a bipartite list of node and group",
     "sizes": "one size a line",
 }
-_SENTENCE = re.compile(r"\W*[A-Z][\w:]* (?:.* )?[a-z]{2}")
 
 
 def read_text(text: str, format: str | None) -> Found:
@@ -28,13 +27,19 @@ def read_text(text: str, format: str | None) -> Found:
     if any(comment.startswith("%%MatrixMarket") for comment in lines.comments.values()):
         raise Unreadable("Matrix Market files are not read; save it as a list of node and group", 1)
     lines = lines.unwrapped()
+    if len(lines) == 1 and {"size", "group"}.intersection(map(role_of, lines.cells(0, lines.separator())[:100])):
+        raise Unreadable("it has no usable group, only a header; check that it was saved whole", int(lines.numbers[0]))
     header = find_header(lines)
     if header and format in (None, header.format):
-        body, found = header.body, _read(header.format, header.body, header.separator, header, format is not None)
+        found = _read(header.format, header.body, header.separator, header, format is not None)
+        skipped = len(lines) - len(header.body) - 1
     else:
         body, found = _read_unmarked(lines, header, format)
-    skipped = len(lines) - len(body)
-    return found._replace(notes=found.notes + (f"{counted(skipped, 'line')} of heading",) * (skipped > 0))
+        skipped = len(lines) - len(body)
+    if skipped <= 0:
+        return found
+    note = f"skipped {lines.texts[0].strip(' ,;')[:40]!r}" + f" and {counted(skipped - 1, 'more line')}" * (skipped > 1)
+    return found._replace(notes=(*found.notes, note))
 
 
 def _read(format: str | None, body: Lines, separator: str, header: Header | None, is_certain: bool) -> Found:
@@ -88,9 +93,9 @@ def _named_title_length(lines: Lines, format: str | None) -> int:
     below = lines.after(1)
     separator = below.after(len(below) // 2).separator()
     cells = [cell for cell in lines.cells(0, separator) if cell]
-    is_sentence = (separator == SPACES or len(cells) == 1) and _SENTENCE.match(lines.texts[0][:200])
+    is_sentence = (separator == SPACES or len(cells) == 1) and lines.is_sentence(0)
     known = sum(role_of(cell) not in ("", "letter") for cell in cells[:100] if not re.search(r"\d", cell))
-    if not is_sentence and (known < 2 or 2 * known < len(cells)):
+    if not is_sentence and (known < (1 if format == "bipartite" else 2) or 2 * known < len(cells)):
         return 0
     if {*cells}.intersection(table_of(below, separator).words):
         return 0
@@ -108,7 +113,8 @@ def _unknown_header(lines: Lines, body: Lines, separator: str) -> Header | None:
         return None
     names = lines.cells(index, separator)
     width = len(body.cells(0, separator))
-    fits = len(names) == width if separator == SPACES else len(names) >= width
+    is_title = lines.is_sentence(index) and not all(map(role_of, names))
+    fits = (len(names) == width and not is_title) if separator == SPACES else len(names) >= width
     return Header(names, body, separator, int(lines.numbers[index])) if fits and len(names) > 1 else None
 
 
@@ -125,7 +131,7 @@ def _is_histogram(body: Lines, table: Table, separator: str) -> bool:
     if not all(map(is_number, weights)):
         return False
     is_open = OPEN_BIN.fullmatch(body.cells(len(body) - 1, separator)[0])
-    return bool(is_open) or any(whole_number(weight) is None and weight[0] != "-" for weight in weights)
+    return bool(is_open) or any(whole_number(weight) is None for weight in weights)
 
 
 def _rows(body: Lines, separator: str) -> Table:
@@ -134,12 +140,12 @@ def _rows(body: Lines, separator: str) -> Table:
         return table_of(body, separator)
     if separator == "\t" and any(text.count("\t") != 1 for text in body.texts):  # not "id<tab>members"
         text = "\n".join(body.texts)
-        if re.fullmatch(r"[\d\s]*+", text):
+        if re.fullmatch(r"[\d \t\n]*+", text):
             return table_of(body, SPACES)
     others = [index for index, text in enumerate(body.texts) if separator not in text]
     texts, split = list(body.texts), []
     for index in others:
-        if re.fullmatch(r"[\d\s]*+|\s*+\d++(?:,\s*+\d++){2,}+\s*+", texts[index]):
+        if re.fullmatch(r"[\d \t]*+|\s*+\d++(?:,\s*+\d++){2,}+\s*+", texts[index]):
             texts[index] = separator.join(re.findall(r"\d+", texts[index]))
         elif len(re.findall(r"[^\s,;]+", texts[index])) > 2:
             split.append(index)
