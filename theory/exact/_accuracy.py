@@ -7,7 +7,7 @@ later cut.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -79,17 +79,18 @@ def accurately(
     `solve` returns a result, and ln of its sensitivity: a bound on its relative error for each unit of misplaced
     probability. It holds this many bands and vectors at a time.
     """
-    cut = first_cut(model.sizes, N)
+    attempt = Attempt(model, N, first_cut(model.sizes, N), np.float64, bands, vectors)
     while True:
-        for dtype in (np.float64, WIDE):
-            attempt = Attempt(model, N, cut, dtype, bands, vectors)
-            with np.errstate(all="ignore"):
-                result, log_sensitivity = solve(attempt)
-            if attempt.bears(log_sensitivity):
-                return result
-            if (log_allowed := _log_allowed(log_sensitivity)) > _LOG_UNDERFLOW + 1:
-                break
-        cut = cut_for(model.sizes, N, log_allowed - 2)
+        with np.errstate(all="ignore"):
+            result, log_sensitivity = solve(attempt)
+        if attempt.bears(log_sensitivity):
+            return result
+        log_allowed = _log_allowed(log_sensitivity)
+        dtype = WIDE if log_allowed <= _LOG_UNDERFLOW + 1 else np.float64
+        if dtype == WIDE != attempt.dtype:  # the floats may have misjudged the sensitivity too
+            attempt = replace(attempt, dtype=dtype)
+        else:
+            attempt = replace(attempt, cut=cut_for(model.sizes, N, log_allowed - 2), dtype=dtype)
 
 
 def _log_allowed(log_sensitivity: float) -> float:

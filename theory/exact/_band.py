@@ -1,6 +1,5 @@
 """The transition probabilities between the counts of a region, as a band matrix."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -46,10 +45,10 @@ class Band(NamedTuple):
     up: int
     stride: int
 
-    def chunks(self, cost: int = 0) -> Iterator[tuple[int, int]]:
-        """Ranges of rows, so short that Ctrl-C is noticed. A row costs its length, and `cost` more."""
+    def chunks(self, first: int = 0, cost: int = 0) -> list[tuple[int, int]]:
+        """Ranges of rows from `first` on, so short that Ctrl-C is noticed. A row costs its length plus `cost`."""
         step = max(1, 2**25 // (self.stride + cost + 8))
-        return ((start, min(start + step, self.size)) for start in range(0, self.size, step))
+        return [(start, min(start + step, self.size)) for start in range(first, self.size, step)]
 
 
 def band_length(size: int, down: int, up: int) -> int:
@@ -72,11 +71,13 @@ def transitions(jumps: Jumps, region: Region, dtype: Any) -> Band:
 def _deposit(
     band: Band, counts: Integers, jumps: Integers, chances: Numbers, first: int, folded: bool, levels: Numbers
 ) -> None:
-    entries, exits, N = band.entries, band.exits, first + band.size - 1
+    entries, exits, size, down, _, stride = band
+    N = first + size - 1
     for start in range(0, len(counts), 512):  # so that the rows being filled stay in the cache
         for i, d in enumerate(jumps):
-            for j in range(start, min(start + 512, len(counts))):
-                k, chance = counts[j], chances[i, j]
+            row = chances[i]
+            for j in range(np.uintp(start), np.uintp(min(start + 512, len(counts)))):
+                k, chance = counts[j], row[j]
                 if chance.real == 0:
                     continue
                 to = N - k - d if folded and k + d < first else k + d
@@ -85,7 +86,7 @@ def _deposit(
                     ends |= min(k, k + d) <= level <= max(k, k + d)
                     rests |= k == level
                 if not ends:
-                    at = np.uintp((k - first) * band.stride + to - first + band.down)
+                    at = np.uintp((k - first) * stride + to - first + down)
                     entries[at] = plus(entries[at], chance)
                 elif not rests:
                     exits[k - first] = plus(exits[k - first], chance)

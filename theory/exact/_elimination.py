@@ -8,7 +8,6 @@ Grassmann, Taksar and Heyman, Oper. Res. 33, 1107 (1985).
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from .._jit import kernel
@@ -18,7 +17,8 @@ from ._wide import WIDE, Numbers, over, plus, times
 BLOCKED_FROM = 96
 """From this reach on, a panel of states is eliminated at a time, by a matrix product."""
 
-_PANEL = 48
+_PANEL, _TILE = 48, 64
+"""A product of tiles this small stays in the cache, and BLAS does not spread it over cores that may be busy."""
 
 
 class Chain:
@@ -32,7 +32,7 @@ class Chain:
         self.band, self.dtype = band, band.entries.dtype
         self._is_end = np.zeros(band.size, np.bool_)
         if self.dtype == WIDE or min(band.down, band.up) < BLOCKED_FROM:
-            for start, stop in band.chunks(band.down * band.up):
+            for start, stop in band.chunks(cost=band.down * band.up):
                 _eliminate(band, self._is_end, start, stop, band.size)
         else:
             for start in range(0, band.size, _PANEL):
@@ -42,38 +42,36 @@ class Chain:
         self.ends = np.flatnonzero(self._is_end)
         """The last state of each closed class. An absorbing state is such a class."""
 
-    def collect(self, rewards: Numbers) -> Numbers:
-        """From each state, the mean sum of the rewards of the states visited, up to and with the first end.
+    def total(self, rewards: Numbers, lowest: int = 0) -> Numbers:
+        """From each state, the mean sum of the rewards of the states visited before an end or an exit.
 
-        The result overwrites `rewards`, which must be wide if the chain is.
+        The result overwrites `rewards`, which must be wide if the chain is. It is valid from the state `lowest` on.
         """
-        chunks = list(self.band.chunks())
-        for start, stop in chunks:
-            _forward(self.band, self._is_end, rewards, start, stop)
-        for start, stop in reversed(chunks):
-            _backward(self.band, rewards, start, stop)
-        return rewards
-
-    def total(self, rewards: Numbers) -> Numbers:
-        """The same, without the reward of the end."""
         rewards[self.ends] = 0
-        return self.collect(rewards)
+        return self._collect(rewards, 0, lowest)
 
-    def updates(self) -> Numbers:
+    def updates(self, lowest: int = 0) -> Numbers:
         """The mean number of updates until an end is reached, or an exit is taken."""
-        return self.total(np.ones(self.band.size, self.dtype))
+        return self.total(np.ones(self.band.size, self.dtype), lowest)
 
-    def chance_of(self, ends: Any) -> Numbers:
-        """The probability that the end reached is one of these."""
+    def chance_of(self, ends: Any, lowest: int = 0) -> Numbers:
+        """The probability that one of these ends is reached."""
         rewards = np.zeros(self.band.size, self.dtype)
         rewards[ends] = 1
-        return self.collect(rewards)
+        return self._collect(rewards, min(ends), lowest)
+
+    def _collect(self, rewards: Numbers, first_rewarded: int, lowest: int) -> Numbers:
+        for start, stop in self.band.chunks(first_rewarded):
+            _forward(self.band, self._is_end, rewards, start, stop)
+        for start, stop in reversed(self.band.chunks(lowest)):
+            _backward(self.band, rewards, start, stop)
+        return rewards
 
     def visits(self) -> Numbers:
         """The stationary distribution of a chain with one end, as wide multiples of its value there."""
         visits = np.zeros(self.band.size, WIDE)
         visits[self.ends] = 1
-        for start, stop in reversed(list(self.band.chunks())):
+        for start, stop in reversed(self.band.chunks()):
             _spread_visits(self.band, visits, start, stop)
         return visits
 
@@ -94,37 +92,41 @@ def _eliminate(band: Band, is_end: NDArray[np.bool_], start: int, stop: int, lim
             is_end[k] = True
             exits[k] = leaving = 1
         a[pivot], lost = leaving, over(exits[k], leaving)
+        if lost.real < 1e-305:  # subnormal floats are slow; a wide number never looks this small
+            lost = 0
         for j in range(np.uintp(count)):
             a[right + j] = over(a[right + j], leaving)
         for i in range(k + 1, min(k + down + 1, size)):
-            shift = np.uintp((i - k) * stride)
+            shift, later = np.uintp((i - k) * stride), np.uintp(i)
             entering = a[pivot + shift]
             if entering.real != 0:
-                exits[i] = plus(exits[i], times(entering, lost))
+                exits[later] = plus(exits[later], times(entering, lost))
                 for j in range(np.uintp(count if i < limit else min(count, limit - k - 1))):
                     a[right + shift + j] = plus(a[right + shift + j], times(entering, a[right + j]))
 
 
+@kernel
 def _update_rest(band: Band, start: int, stop: int) -> None:
     """Add the paths through the panel start..stop − 1 to the entries that `_eliminate` left."""
     a, _, size, down, up, stride = band
-    matrix = as_strided(a[down:], (size, size), (stride * a.itemsize, a.itemsize))  # true only inside the band
-    entering = np.triu(matrix[stop : stop + down, start:stop], stop - start - down)
-    leaving = np.tril(matrix[start:stop, stop : stop + up], up - (stop - start))
-    rows, columns = np.flatnonzero(entering.any(axis=1)), np.flatnonzero(leaving.any(axis=0))
-    if len(rows) and len(columns):
-        width = columns[-1] + 1
-        step = max(64, 2**17 // width)
-        for row in range(0, rows[-1] + 1, step):
-            _add_block(a, (stop + row) * stride + stop + down, stride, entering[row : row + step] @ leaving[:, :width])
-
-
-@kernel
-def _add_block(a: Numbers, corner: int, stride: int, block: Numbers) -> None:
-    for i in range(len(block)):
-        row = np.uintp(corner + i * stride)
-        for j in range(np.uintp(block.shape[1])):
-            a[row + j] += block[i, j]
+    entering, leaving = np.zeros((down // _TILE + 1, _TILE, _PANEL)), np.zeros((up // _TILE + 1, _PANEL, _TILE))
+    height = width = 0
+    for i in range(min(down, size - stop)):
+        for k in range(max(start, stop + i - down), stop):
+            entering[i // _TILE, i % _TILE, k - start] = chance = a[(stop + i) * stride + k + down]
+            height = i + 1 if chance != 0 else height
+    for k in range(start, stop):
+        for j in range(min(k + up + 1, size) - stop):
+            leaving[j // _TILE, k - start, j % _TILE] = chance = a[k * stride + stop + j + down]
+            width = max(width, j + 1) if chance != 0 else width
+    tile = np.empty((_TILE, _TILE))
+    for top in range(0, height, _TILE):
+        for left in range(0, width, _TILE):
+            np.dot(entering[top // _TILE], leaving[left // _TILE], tile)
+            for i in range(min(_TILE, height - top)):
+                corner = np.uintp((stop + top + i) * stride + stop + left + down)
+                for j in range(np.uintp(min(_TILE, width - left))):
+                    a[corner + j] += tile[i, j]
 
 
 @kernel
@@ -136,7 +138,7 @@ def _forward(band: Band, is_end: NDArray[np.bool_], x: Numbers, start: int, stop
             row, total = np.uintp(k * stride + down), x[k]
             for j in range(np.uintp(max(k - down, 0)), np.uintp(k)):
                 total = plus(total, times(a[row + j], x[j]))
-            x[k] = over(total, a[row + np.uintp(k)])
+            x[k] = times(total, over(1.0, a[row + np.uintp(k)]))  # the division need not wait for the sum
 
 
 @kernel

@@ -88,7 +88,7 @@ class Jumps:
     def blocks(self, counts: range, dtype: Any) -> Iterator[Block]:
         """Blocks that add up to the laws at these counts, d = 0 included."""
         if uses_tables(self.model) or len(self.sizes) <= _FEW_SIZES:
-            yield from _summed(self.terms, self.N, counts, dtype)
+            yield from self._term_blocks(counts, dtype)
             return
         yield from _summed(self._idle_terms(), self.N, counts, dtype)
         mirrored = self.is_symmetric()
@@ -98,6 +98,15 @@ class Jumps:
                     yield _within(counts, k, d, chances)
                 if side == 0 or mirrored:
                     yield _within(counts, self.N - k, -d, chances)
+
+    def _term_blocks(self, counts: range, dtype: Any) -> Iterator[Block]:
+        """Sum every term; but only at half the counts, if the others are their mirror image."""
+        N = self.N
+        if len(counts) == N + 1 and self.is_symmetric():
+            for k, d, chances in _summed(self.terms, N, range(N // 2 + 1, N + 1), dtype):
+                yield from (Block(k, d, chances), Block(N - k, -d, chances))
+            counts = range((N + 1) // 2, N // 2 + 1)  # the middle, if N is even
+        yield from _summed(self.terms, N, counts, dtype)
 
     @cached_property
     def terms(self) -> Terms:
@@ -204,8 +213,9 @@ def _fill_binomials(table: Numbers, tops: Integers) -> None:
     for j in range(len(tops)):
         table[0, j] = 1
     for l in range(1, len(table)):
+        row, previous, share = table[l], table[l - 1], 1 / l
         for j in range(len(tops)):
-            table[l, j] = times(table[l - 1, j], max(tops[j] - l + 1, 0) / l)
+            row[j] = times(previous[j], max(tops[j] - l + 1, 0) * share)
 
 
 @kernel

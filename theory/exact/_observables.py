@@ -113,14 +113,14 @@ def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = 
     require_exit(model, N)
     starts = exit_starts(N, c0, k0)
     counts = np.asarray(starts.counts)
-    inside = counts[(counts > 0) & (counts < N)]
+    inside, lowest = (counts > 0) & (counts < N), int(counts.min(initial=N))
 
     def solve(attempt: Attempt) -> tuple[Logs, float]:
         chain = Chain(attempt.band(Region(N)))
-        chances = chain.chance_of([N])
-        excess = wide.log(chain.updates()[inside]) - wide.log(chances[inside])  # the error is at most ε T(k)
+        logs = wide.log(chain.chance_of([N], lowest)[counts])
+        excess = wide.log(chain.updates(lowest)[counts[inside]]) - logs[inside]  # the error is at most ε T(k)
         sensitivity = np.max(excess, initial=-math.inf) if len(chain.ends) == 2 else math.inf
-        return np.minimum(wide.log(chances[counts]), 0), sensitivity
+        return np.minimum(logs, 0), sensitivity
 
     return starts.shaped(reported(accurately(model, N, solve), log, "exit probability"))
 

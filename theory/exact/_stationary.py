@@ -83,11 +83,10 @@ def binder_cumulant(model: Model | Sizes, N: int) -> float:
     0.166666667
     """
     model, N = numeric(model, N)
-    m = _sizes_of_m(N)
 
     def solve(attempt: Attempt) -> tuple[float, float]:
         logs, sensitivity = _distribution(attempt)
-        second, fourth = (log_sum(logs + power * np.log(m)) for power in (2, 4))
+        second, fourth = (log_sum(logs + power * np.log(_sizes_of_m(N))) for power in (2, 4))
         return 1 - float(np.exp(fourth - 2 * second)) / 3, sensitivity - fourth
 
     if math.isnan(cumulant := accurately(model, N, solve, vectors=10)):
