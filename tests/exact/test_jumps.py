@@ -1,0 +1,74 @@
+"""The transition probabilities, against direct hypergeometric sums."""
+
+import exact_oracle as oracle
+import numpy as np
+import pytest
+from exact_oracle import RULES, models
+from hypothesis import given
+from hypothesis import strategies as st
+
+from theory import Empirical, Geometric, Model, PowerLaw, Uniform, rules
+from theory.exact import _wide as wide
+from theory.exact._band import Region, transitions
+from theory.exact._cut import cut_for, log_tail
+from theory.exact._jumps import Jumps
+from theory.exact._moments import jump_moments
+
+
+def dense(model, N, dtype=np.float64):
+    band = transitions(Jumps(model, N, N), Region(N), dtype)
+    entries, P = wide.narrow(band.entries), np.zeros((N + 1, N + 1))
+    for i in range(N + 1):
+        j = np.arange(max(i - band.down, 0), min(i + band.up, N) + 1)
+        P[i, j] = entries[i * band.stride + j + band.down]
+    return P
+
+
+@given(models(), st.integers(9, 16), st.sampled_from([np.float64, wide.WIDE]))
+def test_jump_laws_are_hypergeometric_sums(model, N, dtype):
+    np.testing.assert_allclose(dense(model, N, dtype), oracle.matrix(model, N).astype(float), rtol=1e-13)
+
+
+@pytest.mark.parametrize("ties", ["keep", "plus", "minus", "coin"])
+@pytest.mark.parametrize(("q", "p"), [(0, 0.5), (0.3, 0.5), (0.3, 0.8), (0.3, 1), (1, 0)])
+def test_the_recurrence_for_many_sizes(ties, q, p):
+    model = Model(Empirical({n: n % 4 + 1 for n in (*range(1, 14), 16, 17)}), q, p, rules.Majority(ties))
+    expected = oracle.matrix(model, 17).astype(float)
+    for dtype in (np.float64, wide.WIDE):
+        np.testing.assert_allclose(dense(model, 17, dtype), expected, rtol=1e-13)
+
+
+def test_the_recurrence_keeps_the_smallest_entries():
+    model = Model(PowerLaw(2), q=0.25, p=1)
+    np.testing.assert_allclose(dense(model, 120)[17], np.array(oracle.row(model, 120, 17), float), rtol=1e-12)
+
+
+@given(models(), st.integers(9, 300))
+def test_rows_sum_to_one(model, N):
+    np.testing.assert_allclose(dense(model, N).sum(axis=1), 1, rtol=1e-12)
+
+
+@pytest.mark.parametrize("sizes", [Uniform(900), PowerLaw(1.5), Geometric(mean=30)])
+def test_rows_sum_to_one_where_binomials_overflow(sizes):
+    np.testing.assert_allclose(dense(Model(sizes, 0.2, 0.7), 1200).sum(axis=1), 1, rtol=1e-11)
+
+
+@given(models(), st.integers(9, 16))
+def test_a_chain_is_folded_only_if_it_is_symmetric(model, N):
+    P = oracle.matrix(model, N)
+    assert not Jumps(model, N, N).is_symmetric() or np.all(P[::-1, ::-1] == P)
+
+
+@pytest.mark.parametrize("rule", RULES, ids=str)
+@pytest.mark.parametrize("k", [0, 1, 7, 12, 20])
+def test_jump_moments(rule, k):
+    model = Model(Empirical({1: 1, 2: 1, 4: 2, 5: 1, 20: 1}), 0.2, 0.7, rule)
+    chances, d = oracle.row(model, 20, k), np.arange(21, dtype=object) - k
+    assert jump_moments(model, 20, k) == pytest.approx([float(d**power @ chances) for power in (1, 2, 4)], rel=1e-12)
+
+
+@pytest.mark.parametrize("sizes", [Geometric(mean=5), PowerLaw(6), PowerLaw(30)])
+def test_the_bound_on_the_tail_holds(sizes):
+    cut = cut_for(sizes, 200, np.log(1e-6))
+    left_out = sum(chance for n, chance in oracle.size_law(sizes, 200).items() if n > cut)
+    assert 0 < left_out <= np.exp(log_tail(sizes, 200, cut)) <= 1e-6
