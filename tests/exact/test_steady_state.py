@@ -11,7 +11,8 @@ from exact_oracle import models
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from theory import Empirical, Model, ModelError, PowerLaw, Uniform, exact, rules
+from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, exact, rules
+from theory.exact import _stationary
 
 NOISY = models(q=[0.0625, 0.5, 1], p=[0.5, 0.75])
 
@@ -37,6 +38,16 @@ def test_tails_beyond_floats():
     assert exact.stationary(model, N, log=True)[::50] == pytest.approx(logs, abs=1e-10)
     with pytest.warns(RuntimeWarning, match="log=True"):
         assert exact.stationary(model, N)[-1] == 0
+
+
+def test_costly_tails_are_dropped_with_a_warning(monkeypatch):
+    model, N = Model(Geometric(mean=3.5), q=0.8), 600
+    full = np.exp(exact.stationary(model, N, log=True))
+    monkeypatch.setattr(_stationary, "affordable", lambda *arguments, cut: False)
+    with pytest.warns(RuntimeWarning, match="returned as 0"):
+        chances = exact.stationary(model, N)
+    assert full[chances == 0].max() < 1e-30
+    assert chances[chances > 0] == approx(full[chances > 0])
 
 
 def test_a_sharp_peak_keeps_its_susceptibility():

@@ -31,13 +31,13 @@ class Cost(NamedTuple):
     bytes: float
 
 
-def affordable(model: Model | Sizes, N: int, seconds: float = 5.0) -> bool:
+def affordable(model: Model | Sizes, N: int, seconds: float = 5.0, *, cut: int | None = None) -> bool:
     """Whether a mean time or an exit probability of ordinary magnitude takes at most about this long, and 2 GB.
 
-    No clock is read, so the answer is the same everywhere.
+    A later `cut` of the sizes stands for a more extreme value. No clock is read, so the answer is the same everywhere.
     """
     model, N = numeric(model, N)
-    cut = first_cut(model.sizes, N)
+    cut = cut or first_cut(model.sizes, N)
     if uses_tables(model) and cut > MAX_RULE_GROUP:
         return False
     cost = _estimate(model, N, cut, N + 1, np.float64, 1, 4)

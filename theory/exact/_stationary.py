@@ -14,23 +14,27 @@ from .._sizes import Sizes
 from . import _wide as wide
 from ._accuracy import LOG_TINY, Attempt, Logs, accurately, log_sum, reported
 from ._band import Region
+from ._cost import affordable
+from ._cut import cut_for
 from ._elimination import Chain
 
-_LOG_FLOOR = math.log(1e-250)
+_LOG_DEEP, _LOG_SHALLOW = math.log(1e-250), math.log(1e-30)
 
 
 def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> NDArray[np.float64]:
     """The probabilities π(k) of k = 0, ..., N that an update leaves unchanged, or their logarithms.
 
     A state that the chain leaves for good has probability 0. If the chain can end in several closed sets of states,
-    as at q = 0, there is no single answer, and the call raises. Far tails that floats cannot resolve, all below
-    1e-250, come back as 0 with a warning; `log=True` gives them in full.
+    as at q = 0, there is no single answer, and the call raises. Far tails come back as 0, with a warning that says
+    from where; `log=True` gives them in full. They lie below 1e-250, or below 1e-30 where the rare groups that
+    decide them would take minutes to include.
 
     >>> from theory import Model, Uniform
     >>> stationary(Model(Uniform(1), q=1), 4) * 16
     array([1., 4., 6., 4., 1.])
     """
     model, N = numeric(model, N)
+    floor = _LOG_DEEP if affordable(model, N, 20, cut=cut_for(model.sizes, N, _LOG_DEEP)) else _LOG_SHALLOW
 
     def solve(attempt: Attempt) -> tuple[tuple[Logs, float], float]:
         logs, sensitivity = _distribution(attempt)
@@ -38,7 +42,7 @@ def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> NDArray[np
             return (logs, -math.inf), -math.inf
         lowest = logs.min()
         resolved = max(attempt.log_misplaced + sensitivity + math.log(1e10), LOG_TINY)
-        return (logs, resolved), sensitivity - (lowest if log or lowest == -math.inf else max(lowest, _LOG_FLOOR))
+        return (logs, resolved), sensitivity - (lowest if log or lowest == -math.inf else max(lowest, floor))
 
     logs, resolved = accurately(model, N, solve, vectors=10)
     if log:
