@@ -23,6 +23,7 @@ def rows(layout):
         "1 2 3\n2 3 4 5\n1 4 5",
         "1,2,3,\n2,3,4,5\n1,4,5,\n,,,\n",
         "1; 2; 3\n\n2; 3; 4; 5\n1; 4; 5\n6; 7\n",
+        "1|2|3\n2|3|4|5\n1|4|5\n",
         "1 2 3;\n2 3 4 5;\n1 4 5;\n",
         "1\t2 3\n\t2\t3\t4\t5\n1  4 5 \n",
         "1,2,3\n2 3 4 5\n1,4,5\n",
@@ -68,6 +69,9 @@ def test_numbered_nodes_read_the_same_however_they_are_saved(save, text):
         '"Ann Lee" Bo Zoë\nBo Cy Di Zoë\n"Ann Lee" Cy Di\n',
         "['Ann Lee', 'Bo', 'Zoë']\n['Bo', 'Cy', 'Di', 'Zoë']\n['Ann Lee', 'Cy', 'Di']\n",
         "Our study groups;;\n;;\nAnn Lee;Bo;Zoë\nBo;Cy;Di;Zoë\nAnn Lee;Cy;Di\n",
+        "sep=|\nAnn Lee|Bo|Zoë\nBo|Cy|Di|Zoë\nAnn Lee|Cy|Di\n",
+        "Meetings\n\nAnn Lee,Bo,Zoë\nBo,Cy,Di,Zoë\nAnn Lee,Cy,Di\n",
+        "Name,Team\n" + "".join(f"{name},Room # {i}\n" for i, group in enumerate(NAMES.groups) for name in group),
         "author1,author2,author3,author4\nAnn Lee,Bo,Zoë\nBo,Cy,Di,Zoë\nAnn Lee,Cy,Di\n",
         "team,members\nred,Ann Lee;Bo;Zoë\nblue,Bo;Cy;Di;Zoë\ngold,Ann Lee;Cy;Di\n",
         "Club,Member\n" + "".join(f"Club {i},{name}\n" for i, group in enumerate(NAMES.groups) for name in group),
@@ -127,6 +131,10 @@ def test_two_bare_columns_have_three_readings(save):
         "user item rating\n1 2 3\n3 4 5\n",
         "1 2 0.5\n2 3 0.25\n",
         "1: 2 3 4\n2: 3 4 5\n",
+        "e1 1 2 3\ne2 2 3 4\ne3 1 4 5\n",
+        "Ann Lee|Bo Ray|Cy Po\nDi Xu|Bo Ray|Cy Po\n",
+        "Senate Committee Data\nann bo cy\nbo cy di\n",
+        "Senate Committee Data\n\n" + "Ann Bo Cy\nBo Cy Di\n" * 3,
         "1 2 3\n4 x 6\n",
         "% sym unweighted\n1 2 1\n2 3 1\n",
         "Groups of the study\nann bo cy\nbo cy di\n",
@@ -206,6 +214,10 @@ def test_a_damaged_pair_names_the_file_at_fault(save, nverts, simplices, message
     save(simplices, "x-simplices.txt")
     with pytest.raises(ModelError, match=message):
         read_sizes(save(nverts, "x-nverts.txt"))
+
+
+def test_a_lone_file_of_simplices_may_have_one_a_line(save):
+    assert read_sizes(save("1 2 3\n2 3 4\n", "x-simplices.txt")).weights == {3: 2}
 
 
 def test_half_a_pair_names_the_other_half(save):

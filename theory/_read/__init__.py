@@ -11,7 +11,7 @@ from .._groups import Groups, from_lists
 from .._hypergraph import Hypergraph
 from .._numbers import integer
 from .._sizes import Empirical
-from ._benson import BENSON, read_benson
+from ._benson import is_benson, read_benson
 from ._file import load, naming
 from ._json import looks_like_json, read_json
 from ._reading import Found, Histogram, Reading, keep
@@ -80,7 +80,7 @@ def _read(source: Any, min_size: Any, unique: Any, format: Any) -> tuple[Groups 
 def _from_file(path: Path, format: str | None) -> Found:
     text = load(path)
     is_json = looks_like_json(text)
-    if format == "benson" or (format is None and not is_json and BENSON.fullmatch(path.name)):
+    if format == "benson" or (format is None and not is_json and is_benson(path, text)):
         return read_benson(path, text)
     is_named_json = path.name.lower().removesuffix(".gz").endswith((".json", ".hif"))
     if text.strip() and (is_json or format in ("hif", "xgi") or (format is None and is_named_json)):

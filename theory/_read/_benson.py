@@ -11,15 +11,24 @@ from ._numerals import whole_number
 from ._reading import Found
 from ._table import Table, table_of
 
-BENSON = re.compile(r"(?i)(.*?)(nverts|simplices)(?:\.txt)?(?:\.gz)?")
+_NAME = re.compile(r"(?i)(.*?)(nverts|simplices)(?:\.txt)?(?:\.gz)?")
+
+
+def is_benson(path: Path, text: str) -> bool:
+    """By its name, unless it stands alone and has several nodes on a line."""
+    name = _NAME.fullmatch(path.name)
+    return bool(name and (_partners(path, name) or not re.search(r"(?m)^\w+[ \t,;]+\w", text[:1000])))
 
 
 def read_benson(path: Path, text: str) -> Found:
     """One file has the size of each group, and the other has their members in turn."""
-    if not (name := BENSON.fullmatch(path.name)):
+    if not (name := _NAME.fullmatch(path.name)):
         raise Unreadable("Benson's files are named NAME-nverts.txt and NAME-simplices.txt; give one of those")
     has_sizes = name[2].lower() == "nverts"
-    partner = _partner(path, name[1], "simplices" if has_sizes else "nverts")
+    if not (partners := _partners(path, name)):
+        other, alone = ("simplices", "sizes") if has_sizes else ("nverts", "groups")
+        raise Unreadable(f"{name[1]}{other}.txt is missing; put it beside this file, or give {option(alone)}")
+    partner = min(partners, key=lambda other: other.suffix != path.suffix)  # packed like this one, given a choice
     with naming(partner):
         files = [(path, text), (partner, load(partner))]
     (nverts, size_text), (simplices, node_text) = files if has_sizes else files[::-1]
@@ -41,14 +50,9 @@ def read_benson(path: Path, text: str) -> Found:
     return Found("benson", from_lengths(labels, nodes, sizes), (f"with {partner.name}",))
 
 
-def _partner(path: Path, stem: str, kind: str) -> Path:
-    """The other file of the pair, packed like this one if there is a choice."""
-    names = ((other, BENSON.fullmatch(other.name)) for other in sorted(path.expanduser().parent.iterdir()))
-    found = [other for other, name in names if name and name[1] == stem and name[2].lower() == kind]
-    if not found:
-        alone = option("sizes" if kind == "simplices" else "groups")
-        raise Unreadable(f"{stem}{kind}.txt is missing; put it in the same folder, or read this one with {alone}")
-    return min(found, key=lambda other: other.suffix != path.suffix)
+def _partners(path: Path, name: re.Match[str]) -> list[Path]:
+    names = ((other, _NAME.fullmatch(other.name)) for other in sorted(path.expanduser().parent.glob("*")))
+    return [other for other, its in names if its and its[1] == name[1] and its[2].lower() != name[2].lower()]
 
 
 def _single_column(text: str) -> Table:

@@ -12,7 +12,7 @@ _NODE = (
     "|legislator|director|employee|gene|knoten|mitglied|membre"
 )
 _GROUP = (
-    "group|(?:hyper ?)?edge|hyperlink|simplex|team|household|family|committee|community|club|class|event|meeting"
+    "group|(?:hyper ?)?edge|hyperlink|simplex|team|household|family|committee|community|club|course|class|event|meeting"
     "|paper|publication|project|movie|film|board|crime|thread|gruppe|groupe|grupo|haushalt|menage"
 )
 _NODES = rf"(?:{_NODE})s|vertices|people"
@@ -56,6 +56,8 @@ class Header(NamedTuple):
     def roles(self) -> list[str]:
         """The role of each column. Failing a "size", that falls to "n" or "members" beside a weight."""
         roles = ["count" if role in _COUNTS else role for role in map(role_of, self.names)]
+        if len(roles) == 2 and "group" in roles and "name" in map(_plain, self.names):
+            return [role if role == "group" else "node" for role in roles]
         weights = {"count", "share", "weight"}.intersection(roles)
         is_bare_plural = {"members", "groups"} == set(map(role_of, self.names))  # "nodes,edges" may be bipartite
         for role in "letter", "members":

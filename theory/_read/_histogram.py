@@ -135,7 +135,7 @@ def _settled(
     """Whether 1,250 or 1.250 is above a thousand, where no other number of the column tells."""
     decimals, thousands = sorted(readings, key=lambda values: sum(values.values()))
     line = next(line for line in cells if decimals[line] != thousands[line])
-    if role == "share" or (role != "count" and abs(sum(decimals.values()) - 100) < 0.01):
+    if role == "share" or (role != "count" and 99.99 < sum(decimals.values()) < 100.01):
         return decimals
     if separator == "," or ("," in cells[line] and role == "count" and (is_quoted or separator != ";")):
         return readings[0]
@@ -148,6 +148,6 @@ def _settled(
 def _check_total(histogram: Histogram, total: Fraction, line: int) -> None:
     """Allow one per cent for rounding."""
     found = sum(histogram.values(), Fraction())
-    if not 99 * total <= 100 * found <= 101 * total:
+    if abs(found - total) > total / 100:
         message = f"the total is {float(total):g}, but the rows add up to {float(found):g}"
         raise Unreadable(f"{message}; restore the missing rows, or remove the total", line)

@@ -5,7 +5,7 @@ import json
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from typing import Any
 
@@ -19,7 +19,6 @@ MAX_DEPTH = 200
 """The deepest nesting of arrays and objects."""
 
 _START = re.compile(r'\s*(?:```\w*\s*)?(?:\{\s*(?:"[^"\n]*"\s*:|\}|"[^"\n]*"?\s*\Z|\Z)|\[\s*[\[{])')
-_MARKS = b'"[]{}'
 
 
 class _Repeating(dict[str, Any]):
@@ -49,11 +48,14 @@ def read_json(text: str, format: str | None) -> Found:
 def _parsed(text: str) -> Any:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
-    _check_depth(text)
+    keys = _keys_written(text)
     is_collecting = gc.isenabled()
     gc.disable()  # JSON has no cycles, and searching millions of fresh lists for them doubles the time
     try:
-        return json.loads(text, object_pairs_hook=_object, strict=False)
+        document = json.loads(text, strict=False)
+        if _keys_kept(document) < keys:  # only then is it worth the slower parse that finds the repeated ones
+            document = json.loads(text, object_pairs_hook=_object, strict=False)
+        return document
     except json.JSONDecodeError as error:
         message = f"the JSON is truncated or damaged ({error.msg.removesuffix(' at')}); mend it, or fetch it again"
         raise Unreadable(message, f"line {error.lineno}, column {error.colno}") from None
@@ -72,17 +74,31 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def _check_depth(text: str) -> None:
-    """Count the brackets outside strings, before the parser recurses into them."""
+def _keys_kept(document: Any) -> int:
+    """The number of keys on the three levels that are read: the document, its sections, and their records."""
+    sections = _children(document)
+    items = chain([document], sections, chain.from_iterable(map(_children, sections)))
+    return sum(len(item) for item in items if type(item) is dict)
+
+
+def _children(item: Any) -> Iterable[Any]:
+    return item.values() if isinstance(item, dict) else item if isinstance(item, list) else ()
+
+
+def _keys_written(text: str) -> int:
+    """The number of colons on those levels. Too deep a nesting is refused here, before the parser recurses."""
     data = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = data.translate(None, bytes(set(range(256)) - set(_MARKS)))
-    brackets = np.frombuffer(marks.translate(bytes.maketrans(_MARKS, b"\0\1\xff\1\xff")), np.int8)
-    steps = brackets * ~np.logical_xor.accumulate(brackets == 0)
-    too_deep = np.cumsum(steps, dtype=np.int32) > MAX_DEPTH
+    marks = np.frombuffer(data.translate(None, bytes(set(range(256)) - set(b'":[]{}'))), np.uint8)
+    is_outside = ~np.logical_xor.accumulate(marks == ord('"'))
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    depths = np.cumsum(steps[marks] * is_outside, dtype=np.int32)
+    too_deep = depths > MAX_DEPTH
     if too_deep.any():
-        mark = next(islice(re.finditer(rb'["\[\]{}]', data), int(too_deep.argmax()), None))
+        mark = next(islice(re.finditer(rb'[":\[\]{}]', data), int(too_deep.argmax()), None))
         message = f"the JSON is nested deeper than the limit of {MAX_DEPTH} levels; flatten or remove that part"
         raise Unreadable(message, data.count(b"\n", 0, mark.start()) + 1)
+    return int(np.count_nonzero((marks == ord(":")) & is_outside & (depths <= 3)))
 
 
 def _hif(document: dict[str, Any]) -> Groups:

@@ -32,6 +32,8 @@ def labels_of(cells: Cells, format: str, *, is_certain: bool) -> Sequence[Hashab
         if _SEVERAL.fullmatch(word):
             raise Unreadable(f"the cell {word[:40]!r} holds several numbers; use one separator throughout", line)
     for word, line in () if is_certain else texts.items():
+        if format == "groups" and "|" in word:
+            raise Unreadable(f"{word[:40]!r} holds a |; begin the file with sep=| if that separates, or {remedy}", line)
         if 4 * len(texts) <= len(numbers) or (format == "groups" and _is_stray(word)):
             raise Unreadable(f"{word[:40]!r} does not look like the other names; {remedy}", line)
     return cells.words

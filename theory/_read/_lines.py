@@ -27,11 +27,14 @@ _EMPTY = re.compile(r'[\s,;"|:=-]*+')
 _COMMENT = re.compile(rf'\s*+(?:(?!{SPREADSHEET_ERROR})#|"# |%|//|```)')
 _BEFORE_COMMENT = re.compile(
     rf"[\d\s,;.]++(?=#)(?!{SPREADSHEET_ERROR})"  # after numbers, any # starts a comment
-    r'|(?:"[^"]*+"|[^"#]|(?<!\s)#)*+(?=# (?!of |groups|households|edges))'
+    r'|(?:"[^"]*+"|[^"#]|(?<!\s)#)*+(?=# (?!\d|of |groups|households|edges))'
 )
 _BRACKETED = re.compile(r"\s*+[(\[{](.*)[)\]}],?\s*+")
 _SIZE_AND_NUMBER = re.compile(r" *+\d++\+? ++\d[\d.]*+(?:,\d++)?[ %]*+")
 _SENTENCE = re.compile(r"\W*[A-Z][\w:]* (?:.* )?[a-z]{2}")
+_WRAPPED_CELL = re.compile(
+    r'(?m)^(?!#)(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+(?<![^,;\t\n])"[^"\n]*+(?:\n[^"\n]*+){1,5}+"(?![^,;\t\n]).*'
+)
 _QUOTED = re.compile(r'"[^"]*+"')
 _BETWEEN = {mark: re.compile(rf"[^\s,;] *+{mark}[\s{mark}]*+[^\s,;]") for mark in "\t;,"}
 
@@ -90,12 +93,12 @@ class Lines:
         text = _QUOTED.sub("x", "\n".join(self.texts))
         marks = [mark for mark in _BETWEEN if mark in text and _BETWEEN[mark].search(text.replace("\n", ",;"))]
         if not marks:
-            marks = [mark for mark in ";," if mark in text and not re.search(r"[^\s,;] +[^\s,;]", text)]
+            marks = [mark for mark in ";,|" if mark in text and not re.search(r"[^\s,;|] +[^\s,;|]", text)]
         return marks[0] if marks else SPACES
 
 
 def lines_of(text: str) -> Lines:
-    raw = text.split("\n")
+    raw = (_WRAPPED_CELL.sub(_on_one_line, text) if '"' in text else text).split("\n")
     comments: dict[int, str] = {}
     declared = re.match(r'\s*+"?sep=(.)"?[,;]* *$', text[:100], re.IGNORECASE | re.MULTILINE)
     if declared:
@@ -110,6 +113,11 @@ def lines_of(text: str) -> Lines:
         raw[index] = "" if _EMPTY.fullmatch(line) else line
     numbers = np.fromiter(compress(count(1), raw), np.int64)
     return Lines(list(filter(None, raw)), numbers, comments, declared[1] if declared else None)
+
+
+def _on_one_line(row: re.Match[str]) -> str:
+    """Empty lines stand in for the joined ones, so that later lines keep their numbers."""
+    return row[0].replace("\n", " ") + "\n" * row[0].count("\n")
 
 
 def _words(line: str) -> list[str]:

@@ -1,32 +1,48 @@
 """Text files that name the members: one group a line, and a bipartite list."""
 
 import re
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress, count
 
 import numpy as np
 
 from .._groups import from_numbers
-from ._file import Unreadable
+from ._file import Unreadable, option
 from ._header import Header
 from ._labels import labels_of, look_alikes
 from ._lines import SPACES, Lines, cells_of, split
 from ._reading import Found
-from ._table import Table, table_of
+from ._table import Cells, Table, table_of
 
 
 def read_groups(table: Table, lines: Lines, *, is_certain: bool) -> Found:
     """Unless the format `is_certain`, cells that do not look like nodes stop the reading."""
     cells = table.cells()
-    if any(word.startswith("#") for word in cells.words):
-        for line, comment in lines.comments.items():
-            if re.match(r"#\w", comment):
-                message = "other nodes begin with #, so this may be a group or a comment"
-                raise Unreadable(f"{message}; put its first node in quotes, or a space after the #", line)
+    _refuse_hidden_rows(cells, lines)
     labels = labels_of(cells, "groups", is_certain=is_certain)
-    if not is_certain and set(labels) == {0, 1} and table.widths.min() > 2:
-        raise Unreadable("this looks like an incidence matrix; save it as one group a line", cells.lines[0])
+    if not is_certain:
+        _refuse_other_tables(cells, labels, table)
     return Found("groups", from_numbers(labels, cells.ids, table.rows, len(table.numbers)), look_alikes(labels))
+
+
+def _refuse_hidden_rows(cells: Cells, lines: Lines) -> None:
+    hidden = [line for line, comment in lines.comments.items() if re.match(r"#\w", comment)]
+    if hidden and any(word.startswith("#") for word in cells.words):
+        message = "other nodes begin with #, so this may be data or a comment"
+        raise Unreadable(f"{message}; put its first cell in quotes, or a space after the #", hidden[0])
+
+
+def _refuse_other_tables(cells: Cells, labels: Sequence[Hashable], table: Table) -> None:
+    if set(labels) == {0, 1} and table.widths.min() > 2:
+        raise Unreadable("this looks like an incidence matrix; save it as one group a line", cells.lines[0])
+    is_text = np.array([isinstance(label, str) and not label.isdecimal() for label in labels], bool)[cells.ids]
+    if np.all(table.where(is_text).widths == 1) and len(table.numbers) > 1:
+        raise Unreadable(
+            f"each row has one word among numbers, which may name the group; remove it, or give {option('groups')} "
+            "if it is a node",
+            cells.lines[0],
+        )
 
 
 def members_table(header: Header) -> Table:
@@ -54,7 +70,7 @@ def read_bipartite(lines: Lines, separator: str, header: Header | None, *, is_ce
         lines = _without(lines, header.names, separator)
     if {"node", "group"} <= {*roles}:
         node, group = roles.index("node"), roles.index("group")
-    elif roles and (roles[0] in ("group", "count") or roles[1] in ("node", "members")):
+    elif {"group", "count"} & {*roles[:1]} or {"node", "members"} & {*roles[1:2]}:
         node, group = 1, 0
     table = table_of(lines, separator)
     if separator == "\t" and (not header or (len(roles) == 2 and all(header.names))):
@@ -65,6 +81,7 @@ def read_bipartite(lines: Lines, separator: str, header: Header | None, *, is_ce
         table.refuse(table.widths < len(roles), "a cell is missing; complete the row, or remove it")
     nodes, groups = table.column(node, "node"), table.column(group, "group")
     _check_length(lines)
+    _refuse_hidden_rows(nodes, lines)
     labels, names = (labels_of(cells, "bipartite", is_certain=is_certain) for cells in (nodes, groups))
     numbers = dict(zip(dict.fromkeys(names), count()))
     owners = np.fromiter(map(numbers.__getitem__, names), np.int64)[groups.ids]

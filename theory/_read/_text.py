@@ -6,7 +6,7 @@ from dataclasses import replace
 from ._file import Unreadable, option
 from ._header import Header, find_header, role_of
 from ._histogram import OPEN_BIN, read_histogram, read_size_list
-from ._lines import SPACES, Lines, lines_of
+from ._lines import NUMERIC, SPACES, Lines, lines_of
 from ._memberships import konect_kind, members_table, read_bipartite, read_groups
 from ._numerals import is_number, whole_number
 from ._reading import Found, counted
@@ -91,20 +91,27 @@ def _named_title_length(lines: Lines, format: str | None) -> int:
     if len(lines) == 1:
         return 0
     below = lines.after(1)
-    separator = below.after(len(below) // 2).separator()
+    separator = replace(below, texts=below.texts[-1000:]).separator()
     cells = [cell for cell in lines.cells(0, separator) if cell]
-    is_sentence = (separator == SPACES or len(cells) == 1) and lines.is_sentence(0)
     known = sum(role_of(cell) not in ("", "letter") for cell in cells[:100] if not re.search(r"\d", cell))
-    if not is_sentence and (known < (1 if format == "bipartite" else 2) or 2 * known < len(cells)):
+    is_header = known >= (1 if format == "bipartite" else 2) and 2 * known >= len(cells)
+    is_loose = (separator == SPACES or len(cells) == 1) and not NUMERIC.match(lines.texts[0])
+    is_alone_in_capitals = lines.texts[0][0].isupper() and "".join(below.texts[:1000]).islower()
+    is_worded = is_loose and (lines.is_sentence(0) or is_alone_in_capitals)
+    is_apart = is_loose and lines.is_set_off(0) and not lines.is_set_off(1)
+    if not (is_header or is_worded or is_apart):
         return 0
-    if {*cells}.intersection(table_of(below, separator).words):
+    table = table_of(below, separator)
+    if {*cells}.intersection(table.words):
         return 0
-    if is_sentence and not lines.is_set_off(0):
-        if format:
-            return 0
+    if is_header and not is_worded:
+        return 1
+    if lines.is_set_off(0) and (is_worded or len(cells) == 1):
+        return 1 + (_named_title_length(below, format) if lines.numbers[0] < 10 else 0)
+    if not format and (is_worded or 2 * len(table.words) < len(table.ids)):
         message = f"this may be a title or a group; start a title with #, or give {option('groups')}"
         raise Unreadable(message, int(lines.numbers[0]))
-    return 1 + (_named_title_length(below, format) if is_sentence and lines.numbers[0] < 10 else 0)
+    return 0
 
 
 def _unknown_header(lines: Lines, body: Lines, separator: str) -> Header | None:
