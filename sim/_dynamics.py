@@ -49,12 +49,13 @@ class Dynamics(ABC):
 
     def time_scale(self, N: int) -> float:
         """Roughly the sweeps in which c changes by one, through the drift or the noise of the groups."""
-        update, speeds = self.update, np.ones(len(self.sizes))
-        for index in np.flatnonzero(np.isin(self.sizes, np.flatnonzero(update.sizes >= 0))):
-            n = self.sizes[index]
+        update, sizes = self.update, self.sizes
+        speeds = sizes / 4 if update.is_majority else np.full(len(sizes), 1 / N)  # for the sizes with no table
+        for n in np.flatnonzero(update.sizes >= 0).tolist():
             before, jump, chance = update.jumps(n)
-            speeds[index] = (np.abs(np.bincount(before, chance * jump)).sum() + chance @ jump**2 / N) / (n + 1)
-        return 1 / max(update.q + (1 - update.q) * float(np.sum(self.chances * speeds)), 1e-300)
+            drift, noise = np.abs(np.bincount(before, chance * jump)).sum(), np.sum(chance * jump**2)
+            speeds[np.searchsorted(sizes, n)] = (drift + noise / N) / (n + 1)
+        return 1 / max(float(np.sum(self.chances * (update.q * sizes / 2 + (1 - update.q) * speeds))), 1e-300)
 
 
 class Annealed(Dynamics):
@@ -86,13 +87,14 @@ class Quenched(Dynamics):
         assert isinstance(model.sizes, Hypergraph)
         self.N = N
         self.sizes, self.chances = _size_law(model, N)
-        self.update = _update(model, self.sizes[self.sizes <= (2 if isinstance(model.rule, rules.Majority) else N)])
-        offsets, members = model.sizes._offsets.astype(np.uint32), model.sizes._members.astype(np.uint32)
+        largest = 2 if isinstance(model.rule, rules.Majority) else N  # pairs may be idle, which the time scale needs
+        self.update = _update(model, self.sizes[self.sizes <= largest])
+        offsets, members = model.sizes._offsets.copy(), model.sizes._members.astype(np.uint32)
         self.groups = quenched.Groups(offsets, members, isinstance(model.rule, rules.Contrarians))
 
     def _kernel(self, place: Integers, *arguments: Any) -> Callable[[], None]:
-        states = np.empty(self.N, np.uint8)
-        return lambda: quenched.run(self.groups, self.update, *arguments, states)
+        states, picks = np.empty(self.N, np.uint8), np.empty((quenched.BATCH, 3), np.int64)
+        return lambda: quenched.run(self.groups, self.update, *arguments, states, picks)
 
     def time_scale(self, N: int) -> float:
         """At least the sweeps between two updates of the agent with the fewest groups."""

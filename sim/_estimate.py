@@ -52,7 +52,8 @@ class Estimate:
     @property
     def std(self) -> float:
         """Their sample standard deviation; nan for fewer than two."""
-        return float(self._finished.std(ddof=1)) if len(self._finished) > 1 else math.nan
+        shifted = self._finished - self._finished[:1]  # so that equal samples give exactly zero
+        return float(shifted.std(ddof=1)) if len(shifted) > 1 else math.nan
 
     @property
     def stderr(self) -> float:

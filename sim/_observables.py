@@ -28,6 +28,9 @@ OBSERVABLES = ("consensus_time", "disordering_time", "exit_probability")
 RUNS = 1000
 MAX_N, MAX_RUNS, MAX_WORKERS, MAX_UPDATES = 10**9, 10**8, 1024, 2**61
 
+FEW_AGENTS = 10**5
+"""With no more agents than this in all its runs, a call is usually over before threads would pay."""
+
 
 def consensus_time(
     model: Model | Sizes, N: Any, c0: Any = 0.5, *, k0: Any = None, runs: Any = RUNS, seed: Any = None,
@@ -39,8 +42,8 @@ def consensus_time(
 
     - `seed`, any integer from 0, decides the samples. Without one, the estimate records the seed that replays it.
     - `workers` is the number of threads, by default one for each processor. It does not change the samples.
-    - A run that reaches `max_time` sweeps is censored, with a warning. The default is the largest of 1000, 20 √N
-      and a hundred times the model's own time scale, which grows as N for a rule with no drift.
+    - A run that reaches `max_time` sweeps is censored, with a warning. The default is the larger of 1000 and 20 √N,
+      less for very large groups, and more for a slow rule: with no drift it grows as N. The estimate records it.
     - `quenched=True` draws the groups from the model's `Hypergraph`, where otherwise only its sizes count.
     - `progress` shows or hides a bar. By default it appears after two seconds, in a terminal or in Jupyter.
 
@@ -98,9 +101,12 @@ class Job:
     @cached_property
     def max_time(self) -> float:
         """The time at which a run is censored."""
-        N = self.course.N
-        time = self.asked_time or math.ceil(max(1000, 20 * math.sqrt(N), 100 * self._dynamics.time_scale(N)))
-        return float(min(time, MAX_UPDATES / N))
+        return float(min(self.asked_time or self._default_time(), MAX_UPDATES / self.course.N))
+
+    def _default_time(self) -> int:
+        """Long enough for a critical point, which takes about √N, and for a slow rule; less for large groups."""
+        scale = self._dynamics.time_scale(self.course.N)
+        return math.ceil(max(100 * scale, max(1000, 20 * math.sqrt(self.course.N)) * min(10 * scale, 1)))
 
     def run(self, seed: int, first: int, count: int, stop: Event | None = None) -> Floats:
         """The outcomes of the runs first, ..., first + count − 1. Once `stop` is set, of those finished so far."""
@@ -167,7 +173,9 @@ def checked_seed(seed: Any) -> int:
 
 def _measure(task: Job, runs: Any, seed: Any, workers: Any, progress: bool | None) -> Estimate:
     runs, seed = integer(runs, "runs", 1, MAX_RUNS), checked_seed(seed)
-    workers = cores() if workers is None else integer(workers, "workers", 1, MAX_WORKERS)
+    if workers is None:
+        workers = cores() if runs * task.course.N > FEW_AGENTS else 1
+    workers = integer(workers, "workers", 1, MAX_WORKERS)
     task.run(seed, 0, 0)  # build the tables once, before the threads want them
     outcomes = gather(partial(task._block, seed), runs, workers, progress, task.observable.replace("_", " "))
     estimate = task.estimate(outcomes, seed)
@@ -178,7 +186,7 @@ def _measure(task: Job, runs: Any, seed: Any, workers: Any, progress: bool | Non
 
 
 def _key(seed: int) -> Words:
-    return np.random.SeedSequence(seed).generate_state(3, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(3, np.uint64).astype(np.uint64)
 
 
 def _start(starts: protocol.Starts) -> tuple[int, float]:

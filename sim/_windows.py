@@ -49,12 +49,12 @@ def build(update: Update, N: int, small: Floats, large: Integers, chances: Float
 def _typical_jumps(update: Update, small: Floats) -> Floats:
     """The chance of a jump of each length, if any number of members is as likely as any other to be plus."""
     lengths, chances = [np.zeros(1, int)], [np.zeros(1)]
-    for n in np.flatnonzero(small):
+    for n in np.flatnonzero(small).tolist():
         _, jump, chance = update.jumps(n)
         by_field = np.arange(n + 1 if update.q > 0 else 0)
         lengths += [np.abs(jump), by_field]
         chances += [small[n] / (n + 1) * each for each in ((1 - update.q) * chance, np.full(len(by_field), update.q))]
-    return np.bincount(np.concatenate(lengths), np.concatenate(chances))
+    return np.bincount(np.concatenate(lengths), np.concatenate(chances)).astype(np.float64)
 
 
 def _layout(N: int, small: Floats, typical: Floats) -> tuple[int, int, int]:

@@ -1,9 +1,8 @@
-"""The annealed dynamics, which needs only the count k. `sim._windows` builds the tables, and says why they are exact."""
+"""The annealed dynamics, on the count k alone. `sim._windows` builds its tables, and says why they are exact."""
 
 import math
 from typing import NamedTuple
 
-import numpy as np
 from numpy import uint64
 
 from . import entry, inner

@@ -1,5 +1,8 @@
 """Random numbers, and the exact laws drawn from them. `rng` is the four words of one run's own generator."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
@@ -9,6 +12,9 @@ from . import inner
 Words = NDArray[np.uint64]
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
+
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+"""Kernels convert with care, since a sum of a signed and an unsigned integer is a float."""
 
 FEW = 24
 """Up to this many members are drawn one at a time."""
@@ -37,7 +43,7 @@ def seed_run(rng: Words, key: Words, run: int) -> None:
 @inner
 def uniform(rng: Words) -> float:
     """A multiple of 2^−53 in [0, 1)."""
-    return np.int64(word(rng) >> uint64(11)) * 2.0**-53
+    return signed(word(rng) >> uint64(11)) * 2.0**-53
 
 
 @inner
@@ -56,7 +62,7 @@ def below(rng: Words, count: int) -> int:
         product = (word(rng) >> uint64(32)) * uint64(count)
         rest = product & uint64(0xFFFFFFFF)
         if rest >= uint64(count) or rest >= uint64(2**32) % uint64(count):
-            return np.int64(product >> uint64(32))
+            return signed(product >> uint64(32))
 
 
 @inner
@@ -67,7 +73,7 @@ def draw(table: Words, rng: Words) -> int:
     """
     bits, mask = word(rng), uint64(len(table) - 1)
     entry = table[bits & mask]
-    return np.int64((bits if bits | mask < entry else entry) & mask)
+    return signed((bits if bits | mask < entry else entry) & mask)
 
 
 @inner
@@ -94,7 +100,7 @@ def hypergeometric(rng: Words, n: int, k: int, N: int) -> int:
     else:
         found = 0
         for drawn in range(few):
-            found += np.int64(uniform(rng) * (N - drawn)) < many - found
+            found += signed(uniform(rng) * (N - drawn)) < many - found
     return found if minority == k else n - found
 
 

@@ -7,17 +7,21 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from . import entry, inner
-from .draws import Integers, Words, below, seed_run, uniform
+from .draws import Integers, Words, below, seed_run, signed, uniform
 from .update import CLOCK, COUNT, QUIET, RUN, WORK, Course, Update, group_after
 
 States = NDArray[np.uint8]
+Agents = NDArray[np.uint32]
+
+BATCH = 64
+"""This many groups are picked at once, so that the waits for their members to come from memory overlap."""
 
 
 class Groups(NamedTuple):
     """Group g holds the agents `members[offsets[g]:offsets[g + 1]]`."""
 
-    offsets: NDArray[np.uint32]
-    members: NDArray[np.uint32]
+    offsets: Integers
+    members: Agents
     afresh: bool
     """Whether each member of an untied group takes its view afresh. Otherwise as few as possible change."""
 
@@ -33,40 +37,54 @@ def _start(states: States, course: Course, rng: Words) -> int:
 
 
 @inner
-def _count(groups: Groups, states: States, group: int) -> tuple[int, int]:
-    """The size of a group, and its plus-agents."""
-    first, last, l = groups.offsets[uint64(group)], groups.offsets[uint64(group + 1)], 0
-    for index in range(first, last):
-        l += states[groups.members[uint64(index)]]
-    return np.int64(last) - np.int64(first), l
+def _count(group: Agents, states: States) -> int:
+    l = 0
+    for index in range(len(group)):
+        l += states[group[index]]
+    return signed(l)
 
 
 @inner
-def _convert(groups: Groups, states: States, rng: Words, group: int, view: int, wanted: int, among: int) -> None:
+def _convert(group: Agents, states: States, rng: Words, view: int, wanted: int, among: int) -> None:
     """Give `view` to `wanted` members, chosen at random from the `among` who lack it."""
-    for index in range(groups.offsets[group], groups.offsets[group + 1]):
-        agent = groups.members[index]
-        if wanted > 0 and states[agent] != view:
+    for index in range(len(group)):
+        if wanted > 0 and states[group[index]] != view:
             if below(rng, among) < wanted:
-                states[agent], wanted = view, wanted - 1
+                states[group[index]], wanted = view, wanted - 1
             among -= 1
 
 
 @inner
-def _step(groups: Groups, update: Update, states: States, rng: Words) -> tuple[int, int]:
-    """Update one group. Returns the jump of k, and the size of the group."""
-    group = below(rng, len(groups.offsets) - 1)
-    n, l = _count(groups, states, group)
+def _step(group: Agents, afresh: bool, update: Update, states: States, rng: Words) -> int:
+    """Update one group, and return the jump of k."""
+    n, l = len(group), _count(group, states)
     after = group_after(update, rng, n, l)
-    jump, is_divided = after - l, (after > 0) & (after < n)
-    if not is_divided or (groups.afresh and 2 * l != n):
-        view = after == n
-        for index in range(groups.offsets[uint64(group)], groups.offsets[uint64(group + 1)]):
-            states[groups.members[uint64(index)]] = view
-        l = n * view
+    jump = after - l
+    if uint64(after - 1) >= uint64(n - 1) or (afresh and 2 * l != n):  # one comparison for after in (0, n)
+        for index in range(n):
+            states[group[index]] = after == n
+        l = n * (after == n)
     if after != l:
-        _convert(groups, states, rng, group, int(after > l), abs(after - l), n - l if after > l else l)
-    return jump, n
+        _convert(group, states, rng, int(after > l), abs(after - l), n - l if after > l else l)
+    return jump
+
+
+@inner
+def _batch(
+    groups: Groups, update: Update, course: Course, states: States, picks: Integers, rng: Words, k: int
+) -> tuple[int, int, int]:
+    """BATCH updates, unless the run ends sooner. Returns the new k, the updates, and the members that they read."""
+    for index in range(BATCH):
+        group = uint64(below(rng, len(groups.offsets) - 1))
+        picks[index, 0], picks[index, 1] = groups.offsets[group], groups.offsets[group + uint64(1)]
+    for index in range(BATCH):  # only to fetch them
+        picks[index, 2] = groups.members[uint64(picks[index, 0])] + groups.members[uint64(picks[index, 1] - 1)]
+    updates, members = 0, 0
+    while updates < BATCH and course.low <= k <= course.high:
+        first, last = picks[updates, 0], picks[updates, 1]
+        k += _step(groups.members[first:last], groups.afresh, update, states, rng)
+        updates, members = updates + 1, members + last - first
+    return k, updates, members
 
 
 @inner
@@ -83,8 +101,8 @@ def _can_move(update: Update, n: int, l: int) -> bool:
 @inner
 def _is_frozen(groups: Groups, update: Update, states: States) -> bool:
     for group in range(len(groups.offsets) - 1):
-        n, l = _count(groups, states, group)
-        if _can_move(update, n, l):
+        members = groups.members[groups.offsets[group] : groups.offsets[group + 1]]
+        if _can_move(update, len(members), _count(members, states)):
             return False
     return True
 
@@ -92,7 +110,7 @@ def _is_frozen(groups: Groups, update: Update, states: States) -> bool:
 @entry
 def run(
     groups: Groups, update: Update, course: Course, key: Words, first: int,
-    ends: Integers, clocks: Integers, place: Integers, rng: Words, states: States,
+    ends: Integers, clocks: Integers, place: Integers, rng: Words, states: States, picks: Integers,
 ) -> None:  # fmt: skip
     """Go on from `place` with the runs first, first + 1, ... until a pause. A frozen run ends where it stands."""
     k, clock, quiet, work = place[COUNT], place[CLOCK], place[QUIET], 0
@@ -104,8 +122,8 @@ def run(
         if quiet >= len(groups.offsets):  # so rarely that looking at every group costs less than the updates did
             is_frozen, quiet = _is_frozen(groups, update, states), 0
         if course.low <= k <= course.high and clock <= course.limit and not is_frozen:
-            jump, n = _step(groups, update, states, rng)
-            k, clock, quiet, work = k + jump, clock + 1, (quiet + 1) * (jump == 0), work + 10 + 2 * n
+            after, updates, members = _batch(groups, update, course, states, picks, rng, k)
+            k, clock, quiet, work = after, clock + updates, (quiet + updates) * (after == k), work + 10 * members
         else:
             ends[place[RUN]], clocks[place[RUN]] = k, 0 if is_frozen else clock
             place[RUN], k = place[RUN] + 1, -1

@@ -9,7 +9,7 @@ from .draws import Floats, Integers, Words, fine_uniform, locate, uniform
 
 RUN, COUNT, CLOCK, QUIET, ASKED_N, ASKED_L = PLACE = range(6)
 """A kernel pauses often, and keeps its place in an array: the run, its k (−1 before it starts), its updates,
-those since the last change, and the group, if any, for which it waits to be told the rule's outcome."""
+those since k last seemed to change, and the group, if any, for which it waits to be told the rule's outcome."""
 
 WORK = 2**24
 """A kernel pauses after about this many nanoseconds of work."""

@@ -1,0 +1,47 @@
+"""The paper's protocol word for word, with one state for each agent. It shares nothing with `sim`.
+
+It is the simulator's twin in the tests, and a peer in benchmarks/kernel.py.
+"""
+
+import numba
+import numpy as np
+
+
+def agent_times(model, N, runs, seed, *, c0=0.5, low=1, high=None):
+    """The sweeps that each run of strict majority spends with low ≤ k ≤ high."""
+    sizes, logarithms = model.sizes._log_table(N)
+    cumulative = np.cumsum(np.exp(logarithms))
+    field = float(model.q), float(model.p)
+    return _times(sizes, cumulative / cumulative[-1], *field, N, float(c0), low, high or N - 1, runs, seed)
+
+
+@numba.njit
+def _times(sizes, cumulative, q, p, N, c0, low, high, runs, seed):
+    np.random.seed(seed)
+    times, order, state = np.empty(runs), np.arange(N), np.empty(N, np.int8)
+    for run in range(runs):
+        k = updates = 0
+        for agent in range(N):
+            state[agent] = np.random.random() < c0
+            k += state[agent]
+        while low <= k <= high:
+            index, u = 0, np.random.random() if len(sizes) > 1 else 0.0
+            while cumulative[index] <= u:
+                index += 1
+            n, l = sizes[index], 0
+            for i in range(n):
+                j = i + int(np.random.random() * (N - i))
+                order[i], order[j] = order[j], order[i]
+                l += state[order[i]]
+            updates += 1
+            if q > 0 and np.random.random() < q:
+                view = np.random.random() < p
+            elif 2 * l != n:
+                view = 2 * l > n
+            else:
+                continue
+            for i in range(n):
+                state[order[i]] = view
+            k += n * view - l
+        times[run] = updates / N
+    return times
