@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-import theory
-
 from .._errors import ModelError
+from .._fixed_points import fixed_points
 from .._model import Model
 from .._protocol import (
     Value,
@@ -135,7 +134,7 @@ def require_lasting_motion(model: Model, N: int, name: str) -> None:
 
 
 def _attractors(model: Model, N: int) -> list[float]:
-    stable = [float(c) for c, is_stable in theory.fixed_points(model, N) if is_stable]
+    stable = [c for c, is_stable in fixed_points(model, N) if is_stable]
     if not stable:
         raise ModelError(f"the drift of {model} has no stable fixed point, so there is no attractor; raise q")
     bias = model.q * (2 * model.p - 1)
