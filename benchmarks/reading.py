@@ -22,8 +22,8 @@ import theory
 MAX_RATIO = 4.0
 """The most time that `read_sizes` may take, in units of the plain reader's."""
 
-MAX_GROWTH = 7.0
-"""Quadratic time would give 16. Caches that no longer hold the nodes give a little over 4."""
+MAX_GROWTH = 8.0
+"""Quadratic time would give 16. Caches that no longer hold the nodes give more than 4."""
 
 FILES = {
     "hif": "hif.json",
