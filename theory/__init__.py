@@ -4,26 +4,66 @@ from importlib import import_module
 from typing import Any
 
 from . import rules, symbols
+from ._closed import (
+    M,
+    consensus_prefactor,
+    critical_q,
+    diffusion,
+    disordering_prefactor,
+    drift,
+    exit_law,
+    exit_steepness,
+    flip_rates,
+    mean_leverage,
+    mean_size,
+    relaxation_rate,
+    second_moment,
+    stationary_q,
+    threshold,
+)
 from ._errors import ModelError
+from ._fixed_points import fixed_points, spinodal
 from ._hypergraph import Hypergraph
+from ._lambdify import lambdify
 from ._model import Model
 from ._random_hypergraph import random_hypergraph
 from ._read import read_hypergraph, read_sizes
 from ._sizes import Empirical, Geometric, PowerLaw, Uniform
+from ._sums.coefficients import K, S
 
 __all__ = [
     "Empirical",
     "Geometric",
     "Hypergraph",
+    "K",
+    "M",
     "Model",
     "ModelError",
     "PowerLaw",
+    "S",
     "Uniform",
+    "consensus_prefactor",
+    "critical_q",
+    "diffusion",
+    "disordering_prefactor",
+    "drift",
+    "exit_law",
+    "exit_steepness",
+    "fixed_points",
+    "flip_rates",
+    "lambdify",
+    "mean_leverage",
+    "mean_size",
     "random_hypergraph",
     "read_hypergraph",
     "read_sizes",
+    "relaxation_rate",
     "rules",
+    "second_moment",
+    "spinodal",
+    "stationary_q",
     "symbols",
+    "threshold",
 ]
 
 _LEVELS = ("asymptotic", "exact", "fokker_planck")

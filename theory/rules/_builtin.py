@@ -98,6 +98,12 @@ class Contrarians(_BuiltIn):
     def _outcomes(self, n: int, l: int) -> Outcomes:
         return {l: 1} if 2 * l == n else _binomial_law(n, 1 - self.a if 2 * l > n else self.a)
 
+    def _mean(self, n: int, l: int, kind: str) -> Expr:
+        if 2 * l == n or kind not in ("drift", "square"):
+            return super()._mean(n, l, kind)
+        drift = n * (1 - self.a if 2 * l > n else self.a) - l  # the binomial's own moments spare its n + 1 outcomes
+        return sympy.expand(drift if kind == "drift" else drift**2 + n * self.a * (1 - self.a))
+
 
 @lru_cache(maxsize=16)
 def _binomial_law(n: int, chance: Expr) -> Outcomes:

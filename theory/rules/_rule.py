@@ -19,6 +19,13 @@ from .._numbers import exact, integer, refuse_symbols, show
 
 Outcomes = Mapping[int, Expr]
 
+_KINDS: dict[str, Callable[[int], int]] = {
+    "drift": lambda jump: jump,
+    "square": lambda jump: jump**2,
+    "gain": lambda jump: max(jump, 0),
+    "loss": lambda jump: max(-jump, 0),
+}
+
 
 class RuleTable(NamedTuple):
     """Every outcome of positive probability for one group size, ordered by `before` and then `after`."""
@@ -71,6 +78,10 @@ class Rule:
             return _checked(returned, n)
         except ModelError as error:
             raise ModelError(f"{self} at n = {n}, l = {l}: {error}") from None
+
+    def _mean(self, n: int, l: int, kind: str) -> Expr:
+        """The mean jump ("drift"), its mean "square", or its mean part upward ("gain") or downward ("loss")."""
+        return sympy.expand(sympy.Add(*(_KINDS[kind](after - l) * chance for after, chance in self(n, l).items())))
 
     def _rows(self, n: int) -> list[dict[int, Expr]]:
         """The outcomes for l = 0, ..., n."""

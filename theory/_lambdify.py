@@ -1,0 +1,193 @@
+"""Turn a closed form into a function that stays accurate at any group size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import sympy
+from sympy import Expr, Rational
+
+from . import symbols
+from ._errors import ModelError
+from ._numbers import exact
+from ._sums import floats
+from ._sums.base import SizeSum
+from ._sums.coefficients import K, S, b
+from ._sums.general import bernstein
+
+Function = Callable[..., Any]
+
+
+def lambdify(args: sympy.Symbol | Iterable[sympy.Symbol], expr: Any, backend: str = "numpy") -> Function:
+    """`expr` as a function of `args`, for c in [0, 1].
+
+    "numpy" broadcasts over arrays. "numba" does too, and can be called from your own compiled code. Both are good
+    to a relative 1e-11 away from a zero. "mpmath" gives an `mpf` that is right to the caller's `mp.dps`.
+
+    >>> from theory import Uniform, drift
+    >>> from theory.symbols import c
+    >>> round(lambdify(c, drift(Uniform(1001)))(0.51), 9)
+    226.85753927
+    """
+    arguments = (args,) if isinstance(args, str) or not isinstance(args, Iterable) else tuple(args)
+    if not all(isinstance(argument, sympy.Symbol) for argument in arguments) or len(set(arguments)) < len(arguments):
+        raise ModelError(f"the arguments {args!r} are not distinct SymPy symbols; take them from theory.symbols")
+    expr = expr if isinstance(expr, Expr) else exact(expr, "the expression")
+    if missing := sorted(map(str, expr.free_symbols - set(arguments))):
+        raise ModelError(
+            f"the expression has the free symbol {', '.join(missing)}; add it to the arguments, or give it a value "
+            "(a symbol of your own differs from the one of the same name in theory.symbols)"
+        )
+    if backend not in _BACKENDS:
+        raise ModelError(f'backend = {backend!r} is unknown; give "numpy", "mpmath" or "numba"')
+    return _BACKENDS[backend](arguments, expr)
+
+
+def _for_mpmath(arguments: tuple[Expr, ...], expr: Expr) -> Function:
+    def function(*values: Any) -> mpmath.mpf:
+        known = {symbol: _rational(value, symbol) for symbol, value in zip(arguments, values, strict=True)}
+        value = expr.xreplace(known).evalf(mpmath.mp.dps + 3, maxn=mpmath.mp.dps + 400)
+        return mpmath.nan if value in (sympy.nan, sympy.zoo) else +mpmath.mpmathify(value._to_mpmath(mpmath.mp.prec))
+
+    return function
+
+
+def _rational(value: Any, symbol: Expr) -> Expr:
+    if hasattr(value, "_mpf_"):
+        return Rational(*mpmath.libmp.to_rational(value._mpf_))
+    return exact(value, str(symbol))
+
+
+@lru_cache(maxsize=256)
+def _for_numpy(arguments: tuple[Expr, ...], expr: Expr) -> Function:
+    plain, calls = _prepared(expr)
+    names = {call.name: floats.as_function(call.table) if call.table else _slow(call) for call in calls}
+    inner = sympy.lambdify(arguments, plain, [names, "scipy", "numpy"], cse=True)
+
+    def function(*values: Any) -> Any:
+        arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
+        with np.errstate(all="ignore" if plain.has(sympy.Piecewise) else None):  # NumPy computes every branch
+            result = inner(*arrays) + np.zeros(np.broadcast_shapes(*(array.shape for array in arrays)))
+        return result if result.ndim else float(result)
+
+    return function
+
+
+def _for_numba(arguments: tuple[Expr, ...], expr: Expr) -> Function:
+    import numba
+
+    plain, calls = _prepared(expr)
+    compiled = numba.njit(error_model="numpy")
+    evaluate = compiled(floats.evaluate)
+
+    def native(call: _Call) -> Function:
+        if table := call.table:
+            return compiled(lambda c: evaluate(table, c))
+        slow = _slow(call)
+
+        def through_python(*values: float) -> float:
+            with numba.objmode(result="float64"):
+                result = float(slow(*values))
+            return result
+
+        return compiled(through_python)
+
+    names = {call.name: native(call) for call in calls} | {"inf": math.inf, "nan": math.nan}
+    scalar = compiled(sympy.lambdify(arguments, plain, [names, "math"]))
+    if not arguments:
+        return scalar
+    listed = ", ".join(f"a{index}" for index in range(len(arguments)))
+    dummies = sympy.symbols(listed, seq=True)
+
+    def calling(callee: Function) -> Function:
+        return sympy.lambdify(dummies, sympy.Function("callee")(*dummies), [{"callee": callee}])
+
+    return compiled(calling(numba.vectorize([f"f8({', '.join(['f8'] * len(arguments))})"])(calling(scalar))))
+
+
+_BACKENDS = {"numpy": _for_numpy, "mpmath": _for_mpmath, "numba": _for_numba}
+
+
+class _Call(NamedTuple):
+    """A named function inside an expression."""
+
+    name: str
+    node: Expr
+    parameters: tuple[Expr, ...]
+    """The symbols that the node depends on, apart from its c."""
+    table: floats.Expansion | None
+
+
+def _prepared(expr: Expr) -> tuple[Expr, list[_Call]]:
+    """The expression with floats for its constants, and a call in place of each named function."""
+    calls: dict[Expr, _Call] = {}
+
+    def rewrite(part: Any) -> Any:
+        if isinstance(part, Expr) and part.is_number:
+            return part if not part.is_finite or (part.is_Integer and abs(part) < 2**31) else part.evalf(17)
+        if isinstance(part, SizeSum | b) or (isinstance(part, sympy.floor) and part.args[0].is_Pow):
+            point = [rewrite(part.c)] if isinstance(part, SizeSum) else []
+            node = part.but(c=_POINT) if point and part.c.free_symbols else part
+            call = calls.setdefault(node, _call(f"sum_{len(calls)}", node))
+            return sympy.Function(call.name, real=True)(*call.parameters, *point[: node.has(_POINT)])
+        if part.is_Pow and part.exp.is_Rational:
+            return rewrite(part.base) ** part.exp
+        if part.is_Add and part.has(symbols.c) and (stable := _in_bernstein_form(part)) is not None:
+            return sympy.Add(*map(rewrite, sympy.Add.make_args(stable)))
+        return part.func(*map(rewrite, part.args)) if part.args else part
+
+    through_b = expr.replace(lambda part: isinstance(part, S | K), lambda part: part._closed_form(part.args[0]))
+    if through_b is not expr:  # 2^(2−n) must meet the 2^(n−2) of S_n before either overflows
+        through_b = through_b.replace(lambda part: part.is_Mul, lambda part: sympy.powsimp(part, combine="exp"))
+    return rewrite(through_b), list(calls.values())
+
+
+_POINT = sympy.Dummy("c", real=True)
+
+
+def _call(name: str, node: Expr) -> _Call:
+    parameters = tuple(sorted(node.free_symbols - {_POINT}, key=str))
+    is_fast = not parameters and isinstance(node, SizeSum) and floats.has_expansion(node)
+    return _Call(name, node, parameters, floats.expansion(node) if is_fast else None)
+
+
+def _slow(call: _Call) -> Function:
+    """Give the parameters their exact values, and then evaluate. Outside its domain, a sum is nan."""
+
+    @lru_cache(maxsize=1024)
+    def specialised(*values: float) -> Function:
+        node = call.node.xreplace({s: exact(value, str(s)) for s, value in zip(call.parameters, values, strict=True)})
+        if not node.has(_POINT):
+            return lambda *point: float(node)
+        if isinstance(node, SizeSum) and not floats.has_expansion(node):
+            return lambda c: float(node.xreplace({_POINT: Rational(c)}))
+        return _for_numpy((_POINT,), node)
+
+    def function(*values: float) -> float:
+        count = len(call.parameters)
+        try:
+            return specialised(*map(float, values[:count]))(*map(float, values[count:]))
+        except ModelError:
+            return math.nan
+
+    return np.vectorize(function, otypes=[float])
+
+
+def _in_bernstein_form(polynomial: Expr) -> Expr | None:
+    """Plain powers of c cancel at high degree, and the products c^l (1 − c)^(n−l) do not."""
+    c = symbols.c
+    powers = [term.as_coeff_exponent(c) for term in polynomial.args]
+    if not all(power.is_Integer and power >= 0 and not factor.has(c) for factor, power in powers):
+        return None
+    if not 4 < (degree := int(max(power for _, power in powers))) <= 1000:
+        return None
+    controls = [
+        sympy.Add(*(a * Rational(math.comb(l, int(k)), math.comb(degree, int(k))) for a, k in powers if k <= l))
+        for l in range(degree + 1)
+    ]
+    return bernstein(controls, c)

@@ -1,0 +1,84 @@
+"""The jump moments of one update, in the binomial closure. Everything else in the theory is built on them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+from sympy import Expr, Rational, oo
+
+from ._errors import MAX_N_CLOSED_FORM
+from ._model import Model, as_model, refuse_standstill
+from ._numbers import whole
+from ._sizes import Sizes
+from ._sums.general import Moment, RuleSum
+from ._sums.majority import Count, Drift, Gain, Square, Tie
+from ._sums.weights import Power, Table, Weights, weights_of
+from .rules import Majority
+
+HALF = Rational(1, 2)
+
+_TIE_TO_PLUS = {"keep": 0, "plus": 1, "minus": 0, "coin": HALF}
+_TIE_TO_MINUS = {"keep": 0, "plus": 0, "minus": 1, "coin": HALF}
+
+
+def population(N: Any) -> Expr | None:
+    """N as a closed form takes it: a whole number, a symbol, or None for N → ∞."""
+    return None if N is None or (isinstance(N, float | Expr) and oo == N) else whole(N, "N", 1, MAX_N_CLOSED_FORM)
+
+
+class Moments:
+    """Sums over the sizes of a model among N agents. They are not normalised: divide by `norm` for a mean."""
+
+    def __init__(self, model: Model | Sizes, N: Any = None) -> None:
+        self.model, self.N = as_model(model), population(N)
+        self.weights: Weights = weights_of(self.model.sizes, self.N)
+        if self.weights.largest.is_Integer and not self.weights.free_symbols:
+            refuse_standstill(self.model, self.N)
+
+    @property
+    def norm(self) -> Expr:
+        return sympy.S.One if isinstance(self.weights, Table) else self.size(0)
+
+    def size(self, power: int = 1) -> Expr:
+        """Σ ω(n) n^power"""
+        return Count.of(self.weights.times_n(power))
+
+    def converges(self, growth: Any) -> Any:
+        """The condition under which a term that grows as n^growth has a finite sum."""
+        if isinstance(self.weights, Power) and self.weights.largest == oo:
+            return self.weights.args[0] > growth + 1
+        return sympy.true
+
+    def rule(self, kind: str, c: Expr, order: int = 0) -> Expr:
+        """The rule's "drift", "square", "gain" or "loss", or its derivative in c."""
+        rule, weights = self.model.rule, self.weights
+        if not isinstance(rule, Majority):
+            return RuleSum(weights, c, order, Moment(rule, kind))
+        up, down = _TIE_TO_PLUS[rule.ties], _TIE_TO_MINUS[rule.ties]
+        if kind == "loss":
+            kept = (-1) ** order * Gain(weights, 1 - c, order)
+        else:
+            kept = {"drift": Drift, "square": Square, "gain": Gain}[kind](weights, c, order)
+        share = {"drift": up - down, "square": (up + down) * HALF, "gain": up, "loss": down}[kind]
+        return kept + share * Tie(weights.times_n(int(kind == "square")), c, order) if share else kept
+
+    def field(self, kind: str, c: Expr) -> Expr:
+        """The same for the field, which moves a group of n with l plus-agents by n − l, or by −l."""
+        p = self.model.p
+        if kind == "square":
+            return self.size() * c * (1 - c) + self.size(2) * (p * (1 - c) ** 2 + (1 - p) * c**2)
+        return self.size() * {"drift": p - c, "gain": p * (1 - c), "loss": (1 - p) * c}[kind]
+
+    def total(self, kind: str, c: Expr) -> Expr:
+        """The rule with probability 1 − q, and the field with probability q."""
+        q = self.model.q
+        return (0 if q == 1 else (1 - q) * self.rule(kind, c)) + (0 if q == 0 else q * self.field(kind, c))
+
+    def mean(self, kind: str, c: Expr) -> Expr:
+        return self.total(kind, c) / self.norm
+
+    def restoring(self, c: Expr) -> Expr:
+        """−d/dc of the total drift: the rate at which a fixed point at c is approached, times `norm`."""
+        q = self.model.q
+        return (0 if q == 0 else q * self.size()) - (0 if q == 1 else (1 - q) * self.rule("drift", c, 1))
