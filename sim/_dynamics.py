@@ -38,7 +38,7 @@ class Dynamics(ABC):
         ends, clocks = np.empty((2, count), np.int64)
         place = np.zeros(len(PLACE), np.int64)
         place[COUNT] = -1
-        resume = self._kernel(place, course, key, first, ends, clocks, place, np.empty(4, np.uint64))
+        resume = self._kernel(place, course, key, first, ends, clocks, np.empty(4, np.uint64))
         while carry_on(place[RUN]) and place[RUN] < count:
             resume()
         return ends[: place[RUN]], clocks[: place[RUN]]
@@ -72,7 +72,7 @@ class Annealed(Dynamics):
 
     def _kernel(self, place: Integers, *arguments: Any) -> Callable[[], None]:
         def resume() -> None:
-            u = annealed.run(self.windows, self.by_hand, self.update, *arguments)
+            u = annealed.run(self.windows, self.by_hand, self.update, place, *arguments)
             if place[ASKED_N]:
                 place[COUNT] += _pick(self.rule, int(place[ASKED_N]), int(place[ASKED_L]), u) - place[ASKED_L]
                 place[ASKED_N] = 0
@@ -94,7 +94,7 @@ class Quenched(Dynamics):
 
     def _kernel(self, place: Integers, *arguments: Any) -> Callable[[], None]:
         states, picks = np.empty(self.N, np.uint8), np.empty((quenched.BATCH, 3), np.int64)
-        return lambda: quenched.run(self.groups, self.update, *arguments, states, picks)
+        return lambda: quenched.run(self.groups, self.update, place, *arguments, states, picks)
 
     def time_scale(self, N: int) -> float:
         """At least the sweeps between two updates of the agent with the fewest groups."""

@@ -60,7 +60,8 @@ class _Bar:
     """A progress bar that appears at once if asked for, and otherwise when someone has been watching for a while."""
 
     def __init__(self, runs: int, progress: bool | None, label: str) -> None:
-        is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        in_jupyter = "IPython" in sys.modules and sys.modules["IPython"].get_ipython() is not None
+        is_watched = in_jupyter or (sys.stderr is not None and sys.stderr.isatty())
         self._due = time.monotonic() + (0 if progress else PATIENCE if progress is None and is_watched else np.inf)
         self._options = {"total": runs, "desc": label, "unit": "run", "leave": bool(progress), "miniters": 0}
         self._bar: Any = None

@@ -6,12 +6,13 @@ groups with at most one unsure member give the jumps the law (1 − t) L₀ + t 
 
 - Most updates are *common*: they follow min(L₀, L₁). These are independent, so a stride of them is one draw from
   the convolution. A stride is so short that it cannot pass the unsure agents.
-- The rest are *exceptions*, drawn at the true k: from what is left of L₀ or of L₁, or else *by hand*, member by
-  member, for a group that has several unsure members or is too large for the tables.
+- The rest are *exceptions*, drawn at the true k: from what is left of L₀ or of L₁, or else *by hand* from
+  the hypergeometric law, for a group that has several unsure members or is too large for the tables.
 - In a *sparse* window only the idle updates count as common, and their number has a geometric law.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._kernels import tables
 from ._kernels.annealed import LIKELY, ByHand, Windows
@@ -33,17 +34,23 @@ def build(update: Update, N: int, small: Floats, large: Integers, chances: Float
 
     laws = np.zeros((2, 2 * longest + 1, len(bases)))
     tables.fill_laws(laws, update, N, 1.0 * bases, unsure, small, np.zeros((2, len(small) + 1, len(bases))))
-    laws, lengths = laws.transpose(2, 0, 1), np.abs(np.arange(-longest, longest + 1))
-    common = laws.min(axis=1) * (lengths <= reach)
-    saved = common.sum(axis=1) - laws[:, :, longest].mean(axis=1)
-    is_sparse = saved * EXCEPTION < DRAW / stride
-    exceptions = np.where(is_sparse[:, None, None], laws * (lengths > 0), laws - common[:, None])
-    common = np.ascontiguousarray(common[:, lengths <= reach])
-    rates = np.ascontiguousarray(exceptions.sum(axis=2))
+    common, rest, is_sparse = _split(laws.transpose(2, 0, 1), reach, stride)
+    rates = np.ascontiguousarray(rest.sum(axis=2))
     steps = _stride_tables(common, rates[:, 0] + by_hand.rate, 1)
     strides = _stride_tables(common, rates[:, 0] + by_hand.rate, stride) if stride > 1 else steps
-    aliases = _aliases(exceptions)
-    return Windows(shift, unsure, bases, longest, reach, stride, strides, steps, aliases, rates, 1 * is_sparse), by_hand
+    windows = Windows(shift, unsure, bases, longest, reach, stride, strides, steps, _aliases(rest), rates, is_sparse)
+    return windows, by_hand
+
+
+def _split(laws: Floats, reach: int, stride: int) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+    """The common law within `reach`, the exceptions, and the windows where strides would cost more than they save."""
+    idle = laws.shape[2] // 2
+    lengths = np.abs(np.arange(-idle, idle + 1))
+    common = laws.min(axis=1) * (lengths <= reach)
+    exceptions_saved = common.sum(axis=1) - laws[:, :, idle].mean(axis=1)
+    is_sparse = exceptions_saved * EXCEPTION < DRAW / stride
+    rest = np.where(is_sparse[:, None, None], laws * (lengths > 0), laws - common[:, None])
+    return common[:, lengths <= reach], rest, is_sparse
 
 
 def _typical_jumps(update: Update, small: Floats) -> Floats:
@@ -58,7 +65,11 @@ def _typical_jumps(update: Update, small: Floats) -> Floats:
 
 
 def _layout(N: int, small: Floats, typical: Floats) -> tuple[int, int, int]:
-    """The shift, stride and reach with the least cost, in rough nanoseconds an update. Any choice is exact."""
+    """The shift, stride and reach with the least cost, in rough nanoseconds an update. Any choice is exact.
+
+    A wide window allows long strides, is seldom left and is quick to build, but has more exceptions. A long table
+    is slow to fetch into the processor's cache. The small constants were fitted to timings.
+    """
     shift, power, reach = np.ogrid[max(N.bit_length() - 12, 0) : N.bit_length(), 3:9, : len(typical)]
     width, n, length = 2**shift, np.arange(len(small)), np.arange(len(typical))
     stride = np.maximum((2**power - 1) // (2 * reach + 1), 1)
@@ -68,18 +79,19 @@ def _layout(N: int, small: Floats, typical: Floats) -> tuple[int, int, int]:
     drifts, wanders = np.sum(typical * length) / 6, np.sqrt(np.sum(typical * length**2) / stride) / 2
     building = (size * (20 + size / 4) + 2 * len(small) ** 2) / width / 1000
     cost = DRAW / stride + (EXCEPTION + DRAW * stride / 2) * exceptions + 2 * EXCEPTION * by_hand + building
-    cost += ((25 + size / 4) * drifts + 25 * wanders) / width
+    cost += ((25 + size / 4) * drifts + 25 * wanders) / width  # for passing into another window
     best = np.unravel_index(np.argmin(np.where(unsure <= 1, cost, np.inf)), cost.shape)
     return int(shift[best[0], 0, 0]), int(stride[0, best[1], best[2]]), int(best[2])
 
 
 def _stride_tables(common: Floats, rate: Floats, stride: int) -> Words:
     """An exception after 0, ..., stride − 1 common updates, or else the sum of `stride` common jumps."""
-    total = common
+    total = step = np.ascontiguousarray(common.T)
     for _ in range(stride - 1):
-        shorter, total = total, np.zeros((len(total), total.shape[1] + common.shape[1] - 1))
-        tables.convolve(shorter, common, total)
-    return _aliases(np.hstack([rate[:, None] * common.sum(axis=1)[:, None] ** np.arange(stride), total]))
+        shorter, total = total, np.zeros((len(total) + len(step) - 1, len(common)))
+        for jump, chance in enumerate(step):
+            total[jump : jump + len(shorter)] += chance * shorter
+    return _aliases(np.hstack([rate[:, None] * common.sum(axis=1)[:, None] ** np.arange(stride), total.T]))
 
 
 def _aliases(weights: Floats) -> Words:

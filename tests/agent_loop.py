@@ -18,7 +18,8 @@ def agent_times(model, N, runs, seed, *, c0=0.5, low=1, high=None):
 @numba.njit
 def _times(sizes, cumulative, q, p, N, c0, low, high, runs, seed):
     np.random.seed(seed)
-    times, order, state = np.empty(runs), np.arange(N), np.empty(N, np.int8)
+    times, group = np.empty(runs), np.empty(sizes[-1], np.int64)
+    state, is_drawn = np.empty(N, np.int8), np.zeros(N, np.bool_)
     for run in range(runs):
         k = updates = 0
         for agent in range(N):
@@ -30,9 +31,13 @@ def _times(sizes, cumulative, q, p, N, c0, low, high, runs, seed):
                 index += 1
             n, l = sizes[index], 0
             for i in range(n):
-                j = i + int(np.random.random() * (N - i))
-                order[i], order[j] = order[j], order[i]
-                l += state[order[i]]
+                agent = int(np.random.random() * N)
+                while is_drawn[agent]:
+                    agent = int(np.random.random() * N)
+                group[i], is_drawn[agent] = agent, True
+                l += state[agent]
+            for i in range(n):
+                is_drawn[group[i]] = False
             updates += 1
             if q > 0 and np.random.random() < q:
                 view = np.random.random() < p
@@ -41,7 +46,7 @@ def _times(sizes, cumulative, q, p, N, c0, low, high, runs, seed):
             else:
                 continue
             for i in range(n):
-                state[order[i]] = view
+                state[group[i]] = view
             k += n * view - l
         times[run] = updates / N
     return times

@@ -3,13 +3,16 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy import uint64
+from numpy.typing import NDArray
 
 from . import entry, inner
 from .draws import Floats, Integers, Words, count_plus, draw, fine_uniform, hypergeometric, seed_run, uniform
 from .update import ASKED_L, ASKED_N, CLOCK, COUNT, RUN, WORK, Course, Update, group_after
 
 LIKELY = 1023
+"""A table of this many outcomes, and one that stands for all the others, stays in the processor's cache."""
 
 
 class Windows(NamedTuple):
@@ -36,7 +39,7 @@ class Windows(NamedTuple):
     """Two tables a window: for an unsure member who is minus, and for one who is plus."""
     rates: Floats
     """The chances of these two kinds of exception."""
-    is_sparse: Integers
+    is_sparse: NDArray[np.bool_]
     """Whether every common update is idle."""
 
 
@@ -46,9 +49,9 @@ class ByHand(NamedTuple):
     rate: float
     """The chance that a group is one of them."""
     likely: Words
-    """A table for the first LIKELY kinds of group, which stays in the processor's cache. Its last outcome leads on"""
+    """The table for the first LIKELY kinds of group,"""
     unlikely: Words
-    """to the table for the rest."""
+    """and for the others."""
     size: Integers
     unsure: Integers
     """The number of unsure members. Zero stands for a large group, with any members."""
@@ -82,7 +85,7 @@ def _common_updates(windows: Windows, rng: Words, k: int, low: int, high: int) -
     k, updates = first + at, draws * stride
     if outcome >= stride:
         return k, updates, False
-    done = 0
+    done = 0  # the common updates before the exception
     while done < outcome:
         step = draw(windows.steps[window], rng)
         if step > 0:
@@ -118,7 +121,7 @@ def _advance(
     plus = share * windows.rates[window, 1]
     rate = by_hand.rate + plus + (1 - share) * windows.rates[window, 0]
     if windows.is_sparse[window]:
-        if rate == 0:
+        if rate == 0:  # idle for ever
             return k, course.limit + 2, work
         updates = int(min(math.log(fine_uniform(rng)) / math.log1p(-min(rate, 1.0)), 2.0**62))
     kind = fine_uniform(rng) * rate
@@ -134,8 +137,8 @@ def _advance(
 
 @entry
 def run(
-    windows: Windows, by_hand: ByHand, update: Update, course: Course, key: Words, first: int,
-    ends: Integers, clocks: Integers, place: Integers, rng: Words,
+    windows: Windows, by_hand: ByHand, update: Update, place: Integers,
+    course: Course, key: Words, first: int, ends: Integers, clocks: Integers, rng: Words,
 ) -> float:  # fmt: skip
     """Go on from `place` with the runs first, first + 1, ... until a pause.
 

@@ -109,8 +109,8 @@ def _is_frozen(groups: Groups, update: Update, states: States) -> bool:
 
 @entry
 def run(
-    groups: Groups, update: Update, course: Course, key: Words, first: int,
-    ends: Integers, clocks: Integers, place: Integers, rng: Words, states: States, picks: Integers,
+    groups: Groups, update: Update, place: Integers, course: Course, key: Words, first: int,
+    ends: Integers, clocks: Integers, rng: Words, states: States, picks: Integers,
 ) -> None:  # fmt: skip
     """Go on from `place` with the runs first, first + 1, ... until a pause. A frozen run ends where it stands."""
     k, clock, quiet, work = place[COUNT], place[CLOCK], place[QUIET], 0

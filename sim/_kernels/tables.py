@@ -36,15 +36,6 @@ def fill_laws(laws: Floats, update: Update, N: int, plus: Floats, unsure: int, s
 
 
 @entry
-def convolve(first: Floats, second: Floats, total: Floats) -> None:
-    """Row by row, add to `total` the law of the sum of two independent jumps."""
-    for row in range(len(total)):
-        for j in range(second.shape[1]):
-            for i in range(first.shape[1]):
-                total[row, uint64(i + j)] += first[row, i] * second[row, j]
-
-
-@entry
 def fill_aliases(tables: Words, weights: Floats) -> None:
     """Walker's alias table for each row of `weights`, which average 1 and are used up. See `draws.draw`.
 

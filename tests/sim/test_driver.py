@@ -62,7 +62,7 @@ def test_nothing_recompiles():
     sim.consensus_time(Model(Geometric(mean=4), q=0.3, p=1, rule=STUBBORN), np.int32(50), k0=7, runs=np.int8(2))
     sim.exit_probability(Uniform(500), 1e3, 1, runs=2, max_time=3)
     sim.disordering_time(Model(Uniform(1), q=1), 1, runs=2)
-    for kernel in (annealed.run, tables.fill_laws, tables.convolve, tables.fill_aliases):
+    for kernel in (annealed.run, tables.fill_laws, tables.fill_aliases):
         assert len(kernel.signatures) == 1
 
 
