@@ -20,7 +20,7 @@ def power_sum(ctx: Context, s: Real, first: Real, last: Real) -> Real:
         if s > 2 and term * n < ctx.eps * total:  # the rest is below ∫ t^(−s) dt from n
             return total
         n += 1
-    if n > last + 0.5:
+    if n - 0.5 > last:
         return total
     ends = n**-s, ctx.zero if last == ctx.inf else ctx.mpf(last) ** -s
     return total + _euler_maclaurin(ctx, s, n, ctx.mpf(last), ends, ctx.eps * (total + ends[0]))
