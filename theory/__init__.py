@@ -21,6 +21,7 @@ from ._closed import (
     stationary_q,
     threshold,
 )
+from ._derive import Derivation, derive
 from ._errors import ModelError
 from ._fixed_points import fixed_points, spinodal
 from ._hypergraph import Hypergraph
@@ -32,6 +33,7 @@ from ._sizes import Empirical, Geometric, PowerLaw, Uniform
 from ._sums.coefficients import K, S
 
 __all__ = [
+    "Derivation",
     "Empirical",
     "Geometric",
     "Hypergraph",
@@ -44,6 +46,7 @@ __all__ = [
     "Uniform",
     "consensus_prefactor",
     "critical_q",
+    "derive",
     "diffusion",
     "disordering_prefactor",
     "drift",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy
@@ -18,13 +19,24 @@ from .rules import Majority
 
 HALF = Rational(1, 2)
 
-_TIE_TO_PLUS = {"keep": 0, "plus": 1, "minus": 0, "coin": HALF}
-_TIE_TO_MINUS = {"keep": 0, "plus": 0, "minus": 1, "coin": HALF}
-
 
 def population(N: Any) -> Expr | None:
     """N as a closed form takes it: a whole number, a symbol, or None for N → ∞."""
     return None if N is None or (isinstance(N, float | Expr) and oo == N) else whole(N, "N", 1, MAX_N_CLOSED_FORM)
+
+
+def field_moment(kind: str, c: Expr, p: Expr, size: Callable[[int], Expr]) -> Expr:
+    """The field moves a group of n with l plus-agents by n − l, or by −l. `size(k)` stands for n^k."""
+    if kind == "square":
+        return size(1) * c * (1 - c) + size(2) * (p * (1 - c) ** 2 + (1 - p) * c**2)
+    return size(1) * {"drift": p - c, "gain": p * (1 - c), "loss": (1 - p) * c}[kind]
+
+
+def tie_share(kind: str, ties: str) -> Expr:
+    """The multiple of `Tie` (for the square, of n·`Tie`) that this way to break ties adds to a moment."""
+    outcomes = Majority(ties)(2, 1)
+    up, down = (outcomes.get(after, sympy.S.Zero) for after in (2, 0))
+    return {"drift": up - down, "square": (up + down) / 2, "gain": up, "loss": down}[kind]
 
 
 class Moments:
@@ -55,20 +67,15 @@ class Moments:
         rule, weights = self.model.rule, self.weights
         if not isinstance(rule, Majority):
             return RuleSum(weights, c, order, Moment(rule, kind))
-        up, down = _TIE_TO_PLUS[rule.ties], _TIE_TO_MINUS[rule.ties]
         if kind == "loss":
             kept = (-1) ** order * Gain(weights, 1 - c, order)
         else:
             kept = {"drift": Drift, "square": Square, "gain": Gain}[kind](weights, c, order)
-        share = {"drift": up - down, "square": (up + down) * HALF, "gain": up, "loss": down}[kind]
+        share = tie_share(kind, rule.ties)
         return kept + share * Tie(weights.times_n(int(kind == "square")), c, order) if share else kept
 
     def field(self, kind: str, c: Expr) -> Expr:
-        """The same for the field, which moves a group of n with l plus-agents by n − l, or by −l."""
-        p = self.model.p
-        if kind == "square":
-            return self.size() * c * (1 - c) + self.size(2) * (p * (1 - c) ** 2 + (1 - p) * c**2)
-        return self.size() * {"drift": p - c, "gain": p * (1 - c), "loss": (1 - p) * c}[kind]
+        return field_moment(kind, c, self.model.p, self.size)
 
     def total(self, kind: str, c: Expr) -> Expr:
         """The rule with probability 1 − q, and the field with probability q."""

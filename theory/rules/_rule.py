@@ -19,7 +19,7 @@ from .._numbers import exact, integer, refuse_symbols, show
 
 Outcomes = Mapping[int, Expr]
 
-_KINDS: dict[str, Callable[[int], int]] = {
+KINDS: dict[str, Callable[[int], int]] = {
     "drift": lambda jump: jump,
     "square": lambda jump: jump**2,
     "gain": lambda jump: max(jump, 0),
@@ -81,7 +81,7 @@ class Rule:
 
     def _mean(self, n: int, l: int, kind: str) -> Expr:
         """The mean jump ("drift"), its mean "square", or its mean part upward ("gain") or downward ("loss")."""
-        return sympy.expand(sympy.Add(*(_KINDS[kind](after - l) * chance for after, chance in self(n, l).items())))
+        return sympy.expand(sympy.Add(*(KINDS[kind](after - l) * chance for after, chance in self(n, l).items())))
 
     def _rows(self, n: int) -> list[dict[int, Expr]]:
         """The outcomes for l = 0, ..., n."""
