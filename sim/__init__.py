@@ -2,10 +2,13 @@
 
 from ._estimate import Estimate
 from ._observables import consensus_time, disordering_time, exit_probability
+from ._sweep import read_sweep, sweep
 
 __all__ = [
     "Estimate",
     "consensus_time",
     "disordering_time",
     "exit_probability",
+    "read_sweep",
+    "sweep",
 ]
