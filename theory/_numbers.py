@@ -71,6 +71,8 @@ def show(value: Any) -> str:
 def probability(value: Any, name: str) -> Expr:
     """An exact number in [0, 1], or an expression that may be one."""
     result = exact(value, name)
+    if result.is_Rational and 0 <= result.p <= result.q:
+        return result
     if result.is_negative or (result - 1).is_positive:
         raise ModelError(f"{name} = {show(result)} is outside [0, 1]; give a value from 0 to 1")
     return result
@@ -79,6 +81,8 @@ def probability(value: Any, name: str) -> Expr:
 def whole(value: Any, name: str, least: int, most: int) -> Expr:
     """An integer from `least` to `most`, or an expression that may be one."""
     result = exact(value, name)
+    if result.is_Integer and least <= result.p <= most:
+        return result
     if result.is_integer is False or (result.is_number and not result.is_Integer):
         raise ModelError(f"{name} = {show(result)} is not a whole number; give an integer of at least {least}")
     if (result - least).is_negative:

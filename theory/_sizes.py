@@ -6,6 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from textwrap import indent
 from types import MappingProxyType
 from typing import Any
 
@@ -16,6 +17,8 @@ from sympy import Expr, Integer, oo
 
 from ._errors import MAX_GROUP, MAX_N_CLOSED_FORM, ModelError
 from ._numbers import exact, show, whole
+from ._sums.precision import context, real
+from ._sums.tails import power_sum
 
 SMALLEST = 3
 """The geometric and power laws start at this size, as in the paper."""
@@ -85,7 +88,8 @@ class Listed(Sizes):
                 f"the group size {max(numeric)} is above N = {N}, and a group holds distinct agents; "
                 f"raise N to at least {max(numeric)}"
             )
-        return sympy.Max(max(numeric, default=1), *(size for size in self.weights if not isinstance(size, int)))
+        symbolic = [size for size in self.weights if not isinstance(size, int)]
+        return sympy.Max(max(numeric, default=1), *symbolic) if symbolic else Integer(max(numeric))
 
     @property
     def free_symbols(self) -> set[sympy.Symbol]:
@@ -159,6 +163,9 @@ class Empirical(Listed):
     def weights(self) -> Mapping[Any, Any]:
         return MappingProxyType(dict(self._items))
 
+    def _repr_markdown_(self) -> str | None:
+        return None if self.reading is None else f"{self._repr_latex_()}\n\n{indent(str(self.reading), '    ')}"
+
     def _subs(self, values: Mapping[Any, Expr]) -> Empirical:
         weights: dict[Expr, Expr] = {}
         for size, weight in sympy.Tuple(*self._items).subs(values):
@@ -190,7 +197,8 @@ class Tailed(Sizes):
         return [sympy.S(cutoff) for cutoff in (self.n_max, N) if cutoff is not None]
 
     def largest(self, N: Any = None) -> Expr:
-        cutoff = sympy.Min(oo, *self._cutoffs(N))
+        cutoffs = self._cutoffs(N)
+        cutoff = min(cutoffs, default=oo) if all(value.is_Integer for value in cutoffs) else sympy.Min(*cutoffs)
         if (cutoff - SMALLEST).is_negative:
             raise ModelError(f"at N = {N}, {self} is cut at {cutoff}, below its smallest size {SMALLEST}; raise N")
         return cutoff
@@ -292,8 +300,10 @@ class PowerLaw(Tailed):
         return super()._cutoffs(N if N is None or self.eta is None else _floor_power(sympy.S(N), self.eta))
 
     def _log_probabilities(self, sizes: NDArray[np.int64], N: int) -> NDArray[np.float64]:
-        every = np.arange(SMALLEST, int(self.largest(N)) + 1) / SMALLEST
-        return -float(self.alpha) * np.log(sizes / SMALLEST) - math.log(np.sum(every ** -float(self.alpha)))
+        ctx = context(96)
+        alpha = real(ctx, self.alpha)
+        norm = power_sum(ctx, alpha, SMALLEST, int(self.largest(N))) * SMALLEST**alpha
+        return -float(alpha) * np.log(sizes / SMALLEST) - float(ctx.log(norm))
 
 
 def _cutoff(n_max: Any) -> Expr | None:

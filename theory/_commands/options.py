@@ -56,9 +56,9 @@ def add_file_options(parser: argparse.ArgumentParser) -> None:
     file.add_argument("--unique", action="store_true", help="count a repeated group once")
 
 
-def model_from(args: argparse.Namespace, N: Any = None, *, q: Any = 0, groups: bool = False) -> Model:
+def model_from(args: argparse.Namespace, N: Any = None, *, q: Any = 0, sizes: Sizes | None = None) -> Model:
     """The model that `add_model_options` states, at this q unless the user gave one."""
-    sizes = parse_sizes(args.sizes, args, groups=groups)
+    sizes = sizes or parse_sizes(args.sizes, args)
     q = q if args.q is None else parse_number(args.q, "q")
     if args.kappa is None:
         return Model(sizes, q, parse_number(args.p, "p"), parse_rule(args.rule))

@@ -1,0 +1,1 @@
+"""The commands that need the simulator or the notebooks. They register like those of `theory._commands`."""
