@@ -1,0 +1,166 @@
+"""A large-N law, held against high-precision values."""
+
+from __future__ import annotations
+
+import html
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import sympy
+from sympy import Expr, oo
+
+from .._errors import ModelError
+from .._model import Model, as_model
+from .._numbers import exact, refuse_symbols, show
+from .._sizes import PowerLaw, Sizes
+from ..symbols import N
+from ._comparison import Comparison
+from ._growth import cut_sums, excess
+from ._ladder import Ladder
+from ._leading import leading
+from ._quantities import closed_form, has_tails, limit_of, require_quantity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class RegimeCheck:
+    """What `check_regime` found. It is true if the law holds, and in Jupyter it shows its plot."""
+
+    quantity: str
+    model: Model
+    law: Expr
+    verdict: str
+    """"holds", "fails", or "undecided" where no N within reach can tell."""
+    reason: str
+    _values: Comparison = field(compare=False)
+    _corrections: Comparison | None = field(compare=False)
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict == "holds"
+
+    @property
+    def ratio(self) -> float:
+        """The quantity over the law, at the largest N."""
+        return float(self._values.ratios[-1])
+
+    @property
+    def exponent(self) -> float:
+        """The local exponent d ln f / d ln N of the quantity, at the largest N."""
+        return self._values.exponents()[-1]
+
+    @property
+    def correction_ratio(self) -> float | None:
+        """Like `ratio`, for the distance from a finite limit. None if the law's correction was not tested."""
+        return float(self._corrections.ratios[-1]) if self._corrections else None
+
+    @property
+    def correction_exponent(self) -> float | None:
+        """Like `exponent`, for the distance from a finite limit."""
+        return self._corrections.exponents()[-1] if self._corrections else None
+
+    def plot(self) -> Figure:
+        """The ratio and the local exponent against N, as a figure that pyplot does not track."""
+        from ._plot import plot
+
+        return plot(self._parts(), f"{self.quantity}: {self.verdict}")
+
+    def _parts(self) -> dict[str, Comparison]:
+        return {"value": self._values} | ({"correction": self._corrections} if self._corrections else {})
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        rows = [_row(name, part) for name, part in self._parts().items()]
+        return "\n".join(
+            [f"{self.quantity} of {self.model}", f"law: {self.law}", *rows, f"{self.verdict}: {self.reason}"]
+        )
+
+    def _repr_html_(self) -> str:
+        from ._plot import image
+
+        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>{image(self.plot())}'
+
+
+def check_regime(
+    quantity: str, model: Model | Sizes, law: Any = None, *, balanced: bool = True, tolerance: float = 0.01
+) -> RegimeCheck:
+    """Test a law of N against the quantity's closed form, at cutoffs of up to 10^315000.
+
+    `law` is a number or a SymPy expression in `theory.symbols.N`, and by default `leading(quantity, model)`.
+    It holds if quantity / law tends to 1 within `tolerance`. If the limit is finite and the law depends on N,
+    then the law's distance from its limit must match the quantity's in the same way.
+
+    >>> from theory import PowerLaw
+    >>> check = check_regime("mean_leverage", PowerLaw(2.45))
+    >>> check.holds, round(check.ratio, 6), round(check.exponent, 6)
+    (True, 1.0, 0.05)
+    >>> check_regime("mean_leverage", PowerLaw(2.45), check.law * N**0.01).verdict
+    'fails'
+    """
+    model = as_model(model)
+    require_quantity(quantity, model, balanced)
+    if not ((allowed := exact(tolerance, "tolerance")).is_number and 0 < allowed < 1):
+        raise ModelError(f"tolerance = {show(allowed)} is outside (0, 1); give a relative error such as 0.01")
+    refuse_symbols(model.sizes.free_symbols, str(model))
+    limit = limit_of(quantity, model, balanced)
+    refuse_symbols(limit.free_symbols - {N}, str(model))
+    law = leading(quantity, model, balanced=balanced) if law is None else _stated(law)
+    ladder = Ladder(quantity, model, exact(law, "the law"), balanced)
+    values, corrections = ladder.values(), None
+    outcome, reason = _vanishes(values) if law == 0 else _judge(values, float(allowed), "quantity / law")
+    if outcome and law.has(N) and limit not in (0, oo) and not limit.has(N):
+        if model.sizes.largest() != oo:
+            outcome, remark = False, "the law has a correction, and beyond its largest size the quantity has none"
+        elif not has_tails(quantity, model):
+            outcome, remark = None, "its correction can be tested only for strict majority"
+        else:
+            outcome, remark = _judge(corrections := ladder.slopes(), float(allowed), "the ratio of the corrections")
+        reason += f", {'and' if outcome else 'but'} {remark}"
+    if _is_nearly_marginal(quantity, model, balanced, ladder.top):
+        outcome, reason = None, f"{reason}; yet alpha is so near a marginal point that this N is too small to tell"
+    verdict = {True: "holds", False: "fails", None: "undecided"}[outcome]
+    return RegimeCheck(quantity, model, law, verdict, reason, values, corrections)
+
+
+def _stated(law: Any) -> Expr:
+    number = exact(law, "the law")
+    law = law if isinstance(law, Expr) else number
+    law = law.xreplace({symbol: N for symbol in law.free_symbols if str(symbol) == "N"})
+    refuse_symbols(law.free_symbols - {N}, f"the law {law}")
+    return law
+
+
+def _judge(comparison: Comparison, tolerance: float, name: str) -> tuple[bool | None, str]:
+    outcome, (limit, error) = comparison.agrees(tolerance), comparison.limit()
+    if outcome is None:
+        return None, f"{name} still moves, toward {limit:.3g} ± {error:.1g}"
+    if error <= tolerance * abs(limit):
+        return outcome, f"{name} tends to {limit:.3f}" if 0.01 < abs(limit) < 100 else f"{name} tends to {limit:.3g}"
+    surplus = comparison.exponents(of_law=True)[-1] - comparison.exponents()[-1]
+    if abs(logs := surplus * float(comparison.log_N[-1] + comparison.log_N[-2]) / 2) < 5:
+        return False, f"{name} drifts as (ln N)^{-logs:.2g}"
+    return False, f"{name} drifts as N^{-surplus:.3g}" if math.isfinite(surplus) else f"{name} has no limit"
+
+
+def _vanishes(comparison: Comparison) -> tuple[bool, str]:
+    """The law 0 gives no ratio. It holds if the quantity still falls at least as (ln N)^(−1/2)."""
+    falls = comparison.values[-1] == 0 or comparison.exponents()[-1] * comparison.log_N[-1] < -0.5
+    return bool(falls), f"the quantity {'tends' if falls else 'does not tend'} to 0"
+
+
+def _is_nearly_marginal(quantity: str, model: Model, balanced: bool, top: int) -> bool:
+    if not (isinstance(model.sizes, PowerLaw) and model.sizes.largest() == oo and has_tails(quantity, model)):
+        return False
+    return any(0 < abs(excess(node)) * top < 10 for node in cut_sums(closed_form(quantity, model, N, balanced)))
+
+
+def _row(name: str, part: Comparison) -> str:
+    ratio = sympy.Float(part.ratios[-1]._mpf_, 6) if part.laws[-1] else "none"
+    exponents = (round(part.exponents(of_law)[-1], 6) + 0 for of_law in (False, True))
+    where = f"{name} at N = 10^{float(part.log_N[-1]) / math.log(10):.0f}"
+    return "{}: ratio {!s}, local exponent {:.6g} (the law's: {:.6g})".format(where, ratio, *exponents)

@@ -1,0 +1,118 @@
+"""How a ratio of sums over sizes behaves as their cutoff M grows.
+
+A summand g n^k at c = ½ gives, with the weight n^(−s) and e = k + 1 − s,
+
+    Σ ≃ g M^e / e  for e > 0,        Σ ≃ g ln M  for e = 0,        Σ ≃ Σ_∞ + g M^e / e  for e < 0,
+
+and with the weight x^(n−3) it gives Σ ≃ Σ_∞ − g M^k x^(M−2) / (1 − x). Each part that depends on M becomes a variable.
+A quantity is a ratio of polynomials in them, so its limit cancels exactly, and the largest monomials give the law.
+"""
+
+from typing import NamedTuple
+
+import sympy
+from sympy import Dummy, Expr, Rational, oo
+
+from .._errors import ModelError
+from .._sums import terms
+from .._sums.majority import MajoritySum
+from .._sums.weights import Power
+from ..symbols import N
+
+STIRLING = sympy.sqrt(2 / sympy.pi)
+"""b_j ≃ √(2n/π)"""
+
+
+class Monomial(NamedTuple):
+    """coefficient · x^(decay·M) · M^power · (ln M)^logs"""
+
+    coefficient: Expr
+    decay: int = 0
+    power: Expr = sympy.S.Zero
+    logs: int = 0
+
+    def times(self, other: "Monomial", exponent: int) -> "Monomial":
+        orders = (mine + exponent * its for mine, its in zip(self[1:], other[1:], strict=True))
+        return Monomial(self.coefficient * other.coefficient**exponent, *orders)
+
+
+def cut_sums(expression: Expr) -> list[MajoritySum]:
+    """The sums whose cutoff grows with N."""
+    return sorted((node for node in expression.atoms(MajoritySum) if node.has(N)), key=str)
+
+
+def summand(node: MajoritySum) -> Monomial:
+    """g n^k for large n. Where odd and even sizes differ, g is their mean."""
+    plain, odd, even = terms.split_at_half(node.term, node.order)
+    parts = [(a, Rational(k)) for k, a in enumerate(plain) if a]
+    parts += [(STIRLING * a / 2, k + Rational(1, 2)) for side in (odd, even) for k, a in enumerate(side) if a]
+    top = max(k for _, k in parts)
+    return Monomial(sympy.Add(*(a for a, k in parts if k == top)), power=top)
+
+
+def excess(node: MajoritySum) -> Expr:
+    """e: the sum of a power law diverges as M^e, or converges at that rate."""
+    return summand(node).power + 1 - node.weights.args[0]
+
+
+class Expansion:
+    """An expression for large M. A symbolic α keeps its name, and `sample` gives the value that orders the terms."""
+
+    def __init__(self, expression: Expr, sample: dict[Expr, Expr]) -> None:
+        self.sample = sample
+        self.ties: set[Expr] = set()
+        """Differences of powers. Where one vanishes, another term may take the lead."""
+        self._variables: dict[Dummy, Monomial] = {}
+        self._constants: dict[Expr, Dummy] = {}
+        parts = {node: self._split(node) for node in cut_sums(expression)}
+        whole = {node: self._hidden(node) for node in sorted(expression.atoms(MajoritySum) - parts.keys(), key=str)}
+        self._expression = expression.xreplace(parts | whole)
+
+    def law(self) -> tuple[Expr, Monomial]:
+        """A finite limit and its first correction, or else 0 and the leading term."""
+        first = self._leading(self._expression)
+        if self._rank(first) != (0, 0, 0):
+            return sympy.S.Zero, self._revealed(first)
+        return self._revealed(first).coefficient, self._revealed(self._leading(self._expression - first.coefficient))
+
+    def _split(self, node: MajoritySum) -> Expr:
+        (parameter, _, power), term, variable = node.weights.args, summand(node), Dummy()
+        if not isinstance(node.weights, Power):
+            tail = -term.coefficient / (parameter**2 * (1 - parameter))
+            self._variables[variable] = Monomial(self._hidden(tail), 1, term.power + power)
+        elif (sign := sympy.sign((e := excess(node)).xreplace(self.sample))) == 0:
+            self._variables[variable] = Monomial(self._hidden(term.coefficient), logs=1)
+            return variable
+        else:
+            self._variables[variable] = Monomial(sign * self._hidden(term.coefficient) / self._hidden(sign * e), 0, e)
+            if sign > 0:
+                return variable
+        return self._hidden(node.but(node.weights.func(parameter, oo, power))) + variable
+
+    def _hidden(self, constant: Expr) -> Expr:
+        """A symbol in its place, so that the algebra leaves it whole."""
+        return constant if constant.is_Rational else self._constants.setdefault(constant, Dummy())
+
+    def _revealed(self, term: Monomial) -> Monomial:
+        constants = {symbol: constant for constant, symbol in self._constants.items()}
+        return term._replace(coefficient=sympy.factor(term.coefficient).xreplace(constants))
+
+    def _rank(self, term: Monomial) -> tuple[int, Expr, int]:
+        return -term.decay, term.power.xreplace(self.sample), term.logs
+
+    def _leading(self, expression: Expr) -> Monomial:
+        above, below = (self._largest(part) for part in sympy.fraction(sympy.together(expression)))
+        return above.times(below, -1)
+
+    def _largest(self, polynomial: Expr) -> Monomial:
+        monomials = []
+        for exponents, coefficient in sympy.Poly(polynomial, *self._variables).terms():
+            monomials.append(Monomial(coefficient))
+            for variable, exponent in zip(self._variables.values(), exponents, strict=True):
+                monomials[-1] = monomials[-1].times(variable, exponent)
+        top = max(monomials, key=self._rank)
+        self.ties |= {top.power - term.power for term in monomials}
+        total = sympy.cancel(sum(term.coefficient for term in monomials if self._rank(term) == self._rank(top)))
+        if total == 0:
+            raise ModelError("the leading terms of the sums cancel in this model; change q, or give a cutoff n_max")
+        return top._replace(coefficient=total)
