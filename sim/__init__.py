@@ -2,6 +2,7 @@
 
 from ._check import Report, check
 from ._estimate import Estimate
+from ._explore import explore
 from ._observables import consensus_time, disordering_time, exit_probability
 from ._sweep import read_sweep, sweep
 
@@ -12,6 +13,7 @@ __all__ = [
     "consensus_time",
     "disordering_time",
     "exit_probability",
+    "explore",
     "read_sweep",
     "sweep",
 ]

@@ -9,12 +9,13 @@ from importlib.metadata import version
 from theory import ModelError
 from theory._commands import derive, regimes
 
-from ._commands import check, figures, sweep
+from ._commands import check, figures, lab, sweep
 
 COMMANDS = [
     check,
     derive,
     figures,
+    lab,
     regimes,
     sweep,
 ]
@@ -29,7 +30,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in COMMANDS:
         command.add_to(commands)
-    args = parser.parse_args(arguments)
+    args, others = parser.parse_known_args(arguments)
+    if others and "others" not in args:  # a command that passes arguments on has a default for them
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    args.others = others
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a terminal without Greek letters still gets the numbers
