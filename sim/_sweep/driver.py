@@ -6,6 +6,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from threading import Event
@@ -26,8 +27,9 @@ from .table import gaps, results
 AGENTS = 10**8
 """A block starts with about this many agents in all its runs. One that proves slow is split again."""
 
-QUEUED = 256
-"""Other executors get at least this many blocks at a time, since they may grow, or hide their size."""
+QUEUED, QUEUED_QUENCHED = 256, 16
+"""Other executors get at least this many blocks at a time, since they may grow, or hide their size.
+A quenched block carries its whole hypergraph, so fewer of those wait."""
 
 
 @dataclass(eq=False)
@@ -47,9 +49,10 @@ class Entry:
         """The arguments of `compute`."""
         return self.point, self.columns.get("point_seed", 0), runs, CODE[self.point.is_random]
 
-    def add(self, *found: Block) -> None:
+    def add(self, found: list[Block], missing: int) -> None:
+        """Take these blocks, after which this many runs are missing."""
         self.blocks += found
-        self.missing = sum(map(len, gaps(self.blocks, self.runs)))
+        self.missing = missing
         if not self.missing:
             self.columns |= results(self.columns, self.blocks, self.runs)
             self.blocks = []
@@ -83,8 +86,10 @@ class Sweep:
         if self.store is not None:
             entry.about = {"package": self._package, "code": CODE[point.is_random], "columns": dict(columns)}
             entry.about["identity"] = identity(point, self.seed)
-            found = list(blocks(self.store.folder(entry.about)))
-        entry.add(*found)
+            if found := list(blocks(self.store.folder(entry.about))):
+                with suppress(OSError):  # it only mends a damaged description, and the store may be read-only
+                    self.store.describe(entry.about)
+        entry.add(found, sum(map(len, gaps(found, entry.runs))))
         return entry
 
     def run(self, workers: Workers, progress: bool | None, label: str = "sweep") -> None:
@@ -116,7 +121,7 @@ class Sweep:
             if self.store is not None:
                 self._unsaved.append((entry, result))
                 self._save()
-            entry.add(result)
+            entry.add([result], entry.missing - count)
             self._finished += count
             self._bar.show(self._finished)
         return [(entry, rest) for rest in _split(runs[count:], max(count // 2, len(runs) // 32, 1))]
@@ -149,7 +154,9 @@ class Sweep:
 def _distribute(tasks: deque[Task], workers: Workers, receive: Callable[[Entry, range, Any], list[Task]]) -> None:
     """Keep the workers busy until no task is left. Whatever ends that, the blocks already done are received."""
     running: dict[Future[Block | str], Task] = {}
-    stop, most = (Event(), 2 * workers.threads) if workers.is_own else (None, max(2 * workers.threads, QUEUED))
+    stop = Event() if workers.is_own else None
+    queued = 0 if workers.is_own else QUEUED_QUENCHED if any(entry.point.quenched for entry, _ in tasks) else QUEUED
+    most = max(2 * workers.threads, queued)
     try:
         while tasks or running:
             while tasks and len(running) < most:

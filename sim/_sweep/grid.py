@@ -3,12 +3,13 @@
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from theory import Hypergraph, Model, ModelError, rules
+from theory import Empirical, Hypergraph, Model, ModelError, rules
 from theory._numbers import exact, integer, probability, refuse_symbols, show
 from theory._protocol import numeric
 from theory._sizes import Sizes
@@ -85,7 +86,14 @@ def _rows(
     shared |= {"q": _float(q), "kappa": _float(kappa), "p": _float(p)}
     for question in questions:
         columns = shared | {"quenched": False} | question | {"c0": _float(question.get("c0"))}
-        yield Row(columns, reason or Point(model=model, N=N, **question))
+        yield Row(columns, reason or Point(model=_needed(model, question.get("quenched", False)), N=N, **question))
+
+
+def _needed(model: Model, quenched: bool) -> Model:
+    """Only a quenched point takes a hypergraph's groups along to the workers."""
+    if isinstance(model.sizes, Hypergraph) and not quenched:
+        return replace(model, sizes=Empirical(model.sizes.weights))
+    return model
 
 
 def _parts(given: Model | Sizes) -> tuple[Sizes, Any, Any, rules.Rule]:
