@@ -52,8 +52,9 @@ def run(args: argparse.Namespace) -> None:
     with plain_warnings(), engaged(args.scheduler, given["workers"]) as workers:
         left = [entry for _, rows in chosen for entry in Sweep(rows, *settings).unfinished]
         seconds = seconds_left(left, workers.threads) + DRAWING * len(chosen)
+        runs = sum(entry.missing for entry in left if entry.point.is_random)
         print(
-            f"N up to {scale.N}, with {scale.runs} runs a point. {len(left)} points are left, which will take "
+            f"N up to {scale.N}, with {scale.runs} runs a point. {runs:,} runs are left. Expect "
             f"about {_duration(seconds)} on {workers.threads} thread{'s' * (workers.threads > 1)}.",
             flush=True,
         )

@@ -18,7 +18,7 @@ from .plate import Plate
 from .times import population
 
 N = 1000
-_SIZES = {f"<n> = {mean}": Geometric(mean=mean) for mean in (4, 10, 25, 60)}
+_SIZES = {f"<n> = {mean}": Geometric(mean=mean) for mean in (4, 8, 20)}
 
 
 class ExitProbability(Plate):
@@ -44,7 +44,7 @@ class ExitProbability(Plate):
         axes = figure.subplots()
         style.legend(axes, style.plot(axes, numbers, "main"), "upper left")
         axes.set(xlabel="$c_0$", ylabel="$E$", xlim=(0.414, 0.586), xticks=[0.42, 0.46, 0.5, 0.54, 0.58])
-        axes.text(0.05, 0.62, population(N), fontsize=8, transform=axes.transAxes)
+        axes.text(0.05, 0.68, population(N), fontsize=8, transform=axes.transAxes)
         small = style.inset(axes, (0.655, 0.16, 0.315, 0.33), r"$z = \sqrt{\gamma}\,(c_0 - 1/2)$", "")
         collapsed = numbers.assign(x=numbers.z)
         law = collapsed[collapsed.source == LAW].sort_values("x")

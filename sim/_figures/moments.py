@@ -47,8 +47,8 @@ def _power_law(
 
 class PhaseDiagram(Plate):
     def lines(self) -> Iterator[Number]:
-        means = (range(3, 31), np.geomspace(3, 30, 40).round(3), [2.03, 2.5, *_above(2.5, 0.01)])
-        for family, values in zip(FAMILIES, means, strict=True):
+        parameters = [range(3, 31), np.geomspace(3, 30, 40).round(3).tolist(), [2.03, 2.5, *_above(2.5, 0.01)]]
+        for family, values in zip(FAMILIES, parameters, strict=True):
             every = map(family.sizes, values)
             yield from curve("a", family.name, every, lambda sizes: (theory.mean_size(sizes), theory.critical_q(sizes)))
         yield from _power_law("b", [1.5, 2.5, *_above(2.5, 0.01, 60)], float, _threshold)

@@ -26,7 +26,7 @@ class Scale(NamedTuple):
     """The exact level is added where a solve takes no longer."""
 
 
-QUICK, PAPER = Scale(10**4, 2000, 0.15), Scale(10**5, 10**5, 20.0)
+QUICK, PAPER = Scale(10**4, 2000, 0.15), Scale(10**5, 10**5, 5.0)
 
 
 class Family(NamedTuple):

@@ -56,4 +56,5 @@ class Plate(ABC):
             for kind, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
                 image = io.BytesIO()
                 figure.savefig(image, format=kind, metadata=metadata)
+                figure.set_layout_engine("none")  # both files get the same layout
                 write(folder / f"{self.name}.{kind}", image.getvalue())

@@ -31,8 +31,8 @@ class Schematic(Plate):
         axes.set_axis_off()
         for place, angle in enumerate(np.linspace(0, 2 * np.pi, 13)[:-1] + 0.2):
             radius = 1.2 + 0.09 * (-1) ** place
-            _agent(axes, radius * np.cos(angle), radius * np.sin(angle), place % 5 in (0, 2, 3), alpha=0.45)
-        _group(axes, 0, 0, int(numbers.x[0]))
+            _agent(axes, radius * np.cos(angle), radius * np.sin(angle), place % 5 in (0, 2, 3))
+        _group(axes, 0, 0, int(numbers.x[0]), "0.45")
         axes.text(0, 1.85, r"draw $n$ from $P(n)$,", ha="center", va="bottom", fontsize=8)
         axes.text(0, 1.85, r"then $n$ of the $N$ agents", ha="center", va="top", fontsize=8)
         for height, branch, after in zip((1.5, 0, -1.5), numbers.series, numbers.y, strict=True):
@@ -44,14 +44,14 @@ class Schematic(Plate):
         return figure
 
 
-def _group(axes: Axes, x: float, y: float, plus: int) -> None:
+def _group(axes: Axes, x: float, y: float, plus: int, colour: str | None = None) -> None:
     corners = _CORNERS + np.array([x, y])
     axes.add_patch(Polygon(corners, color="0.86", linewidth=19, joinstyle="round"))
     for member, corner in enumerate(corners):
-        _agent(axes, corner[0], corner[1], member < plus)
+        _agent(axes, corner[0], corner[1], member < plus, colour)
 
 
-def _agent(axes: Axes, x: float, y: float, is_plus: bool, *, alpha: float = 1) -> None:
-    axes.add_patch(Circle((x, y), 0.2, facecolor=_RED if is_plus else _BLUE, edgecolor="none", alpha=alpha))
+def _agent(axes: Axes, x: float, y: float, is_plus: bool, colour: str | None = None) -> None:
+    axes.add_patch(Circle((x, y), 0.2, facecolor=colour or (_RED if is_plus else _BLUE), edgecolor="none"))
     for dx, dy in [(0.09, 0), (0, 0.09)][: 1 + is_plus]:
         axes.plot([x - dx, x + dx], [y - dy, y + dy], color="white", linewidth=0.9)

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from pandas import DataFrame
 
 from .numbers import EXACT, LAW, NEXT, SIM, SOURCES
@@ -40,8 +42,9 @@ _LOOKS: dict[str, dict[str, Any]] = {
     LAW: {"linewidth": 1.1},
     NEXT: {"linewidth": 0.8, "linestyle": (0, (4, 2))},
     EXACT: {"linestyle": "none", "markersize": 6.2, "markerfacecolor": "none", "markeredgewidth": 0.6},
-    SIM: {"linestyle": "none", "markersize": 3.0, "markeredgewidth": 0},
+    SIM: {"linestyle": "none", "markersize": 3.3, "markeredgewidth": 0},
 }
+_BAND: dict[str, Any] = {"alpha": 0.16, "linewidth": 0}
 _NAMES = {NEXT: "with the next order", EXACT: "master equation", SIM: "simulation"}
 
 
@@ -65,9 +68,7 @@ def plot(axes: Axes, numbers: DataFrame, panel: str, *, first: int = 0, band: bo
             if source == SIM and len(rows):
                 axes.errorbar(rows.x, rows.y, rows.stderr, elinewidth=0.7, **look)
                 if band:
-                    axes.fill_between(
-                        rows.x, rows.y - rows["std"], rows.y + rows["std"], color=colour, alpha=0.16, lw=0
-                    )
+                    axes.fill_between(rows.x, rows.y - rows["std"], rows.y + rows["std"], color=colour, **_BAND)
             elif len(rows):
                 axes.plot(rows.x, rows.y, **look)
         has_points = SIM in set(series.source)
@@ -79,11 +80,12 @@ def legend(axes: Axes, handles: Mapping[str, Line2D], place: Any) -> None:
     axes.legend(handles.values(), [typeset(name) if "=" in name else name for name in handles], loc=place)
 
 
-def key(figure: Figure, numbers: DataFrame, law: str, *, columns: int = 4) -> None:
+def key(figure: Figure, numbers: DataFrame, law: str, *, band: bool = False) -> None:
     """Say above the panels what the lines and the points are."""
     present = [source for source in SOURCES if source in set(numbers.source)]
-    handles = [Line2D([], [], **_look(source, "0.15", "o")) for source in present]
-    figure.legend(handles, [_NAMES.get(source, law) for source in present], loc="outside upper center", ncols=columns)
+    handles: list[Artist] = [Line2D([], [], label=_NAMES.get(s, law), **_look(s, "0.15", "o")) for s in present]
+    handles += [Patch(color="0.15", label="± one standard deviation", **_BAND)] * band
+    figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
 
 
 def inset(axes: Axes, bounds: tuple[float, float, float, float], x: str, y: str) -> Axes:

@@ -80,8 +80,12 @@ class AgainstN(Plate):
             style.legend(axes, style.plot(axes, numbers, panel), "upper left")
             top = 1.3 * numbers.y[numbers.panel == panel].max()
             axes.set(
-                xscale="log", xlabel="$N$", ylim=(0, top), title=f"({panel}) {family.name}, {self.passage.setting}"
+                xscale="log",
+                xlabel="$N$",
+                ylim=(-0.03 * top, top),
+                title=f"({panel}) {family.name}, {self.passage.setting}",
             )
+            axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5]))
         figure.axes[0].set_ylabel(self.passage.label)
         style.key(figure, numbers, LAW)
         return figure
@@ -122,7 +126,7 @@ class AgainstSizes(Plate):
         for axes, passage in zip(every[:, 0], self.passages, strict=True):
             axes.set(ylabel=passage.label, ylim=(0, None))
             axes.text(0.93, 0.92, population(self.scale.N), ha="right", va="top", transform=axes.transAxes)
-        style.key(figure, numbers, LAW)
+        style.key(figure, numbers, LAW, band=True)
         return figure
 
 
