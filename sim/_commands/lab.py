@@ -1,6 +1,7 @@
 """`hypermajority lab`: open the notebooks in JupyterLab."""
 
 import argparse
+import signal
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +70,8 @@ def _split(words: list[str]) -> tuple[str | None, list[str]]:
     >>> _split(["--port", "8890", "--no-browser", "mine"])
     ('mine', ['--port', '8890', '--no-browser'])
     """
-    folders, options = [], []
+    folders: list[str] = []
+    options: list[str] = []
     for before, word in zip(["", *words], words, strict=False):
         (options if word.startswith("-") or _takes_value(before) else folders).append(word)
     if len(folders) > 1:
@@ -80,14 +82,22 @@ def _split(words: list[str]) -> tuple[str | None, list[str]]:
 def _takes_value(word: str) -> bool:
     if not word.startswith("-") or "=" in word:
         return False
-    from jupyter_server.serverapp import ServerApp
+    from jupyter_server.serverapp import flags
     from jupyterlab.labapp import LabApp
 
-    return word.lstrip("-") not in {*LabApp.flags, *ServerApp.flags}
+    return word.lstrip("-") not in {*LabApp.flags, *flags}
 
 
 def _launch(arguments: list[str]) -> None:
     """In this very process, so that the kernel is this Python and Ctrl-C is Jupyter's to handle."""
     from jupyterlab.labapp import LabApp
 
+    signal.signal(signal.SIGINT, _shut_down)
     LabApp.launch_instance(arguments)
+
+
+def _shut_down(*_: Any) -> None:
+    """In a terminal Jupyter replaces this handler. Elsewhere it tidies up its kernels and files only on SIGTERM."""
+    if not callable(signal.getsignal(signal.SIGTERM)):
+        raise KeyboardInterrupt
+    signal.raise_signal(signal.SIGTERM)

@@ -19,7 +19,7 @@ class Explorer(widgets.VBox):
     """A model's drift, fixed points, phase diagram and closed forms, which follow its controls."""
 
     def __init__(self, model: Model, simulate: Simulate) -> None:
-        self._simulate = simulate
+        self._simulate, self._plot = simulate, plot.Picture()
         self._controls = Controls(model, self._show)
         self._message = widgets.HTML()
         self._picture = widgets.Image(format="png", layout={"width": "100%", "margin": "8px 0"})
@@ -30,8 +30,8 @@ class Explorer(widgets.VBox):
         self._results = widgets.VBox(
             [
                 self._picture,
+                widgets.HBox([self._button, self._measured], layout={"margin": "0 0 10px"}),
                 widgets.HBox([self._of_rule, self._of_field], layout={"flex_flow": "row wrap"}),
-                widgets.HBox([self._button, self._measured], layout={"margin": "10px 0"}),
             ]
         )
         super().__init__([self._controls, self._message, self._results], layout={"max_width": "1100px"})
@@ -54,7 +54,7 @@ class Explorer(widgets.VBox):
         self._measured.value = ""
         with _errors_in(self._message):
             portrait = Portrait(self.model, self.N)
-            shown = plot.png(plot.figure(portrait)), sheet.of_rule(portrait), sheet.of_field(portrait)
+            shown = self._plot.png(portrait), sheet.of_rule(portrait), sheet.of_field(portrait)
             self._message.value = ""
         if self._message.value:
             shown = b"", "", ""
@@ -68,7 +68,7 @@ class Explorer(widgets.VBox):
                 raise ModelError("N = ∞ cannot be simulated; choose a finite N")
             portrait = Portrait(model := self.model, N)
             measurement = self._simulate(observable := observable_of(model, N), model, N)
-            self._picture.value = plot.png(plot.figure(portrait, measurement))
+            self._picture.value = self._plot.png(portrait, measurement)
             self._measured.value = comparison(observable, model, N, measurement)
 
 

@@ -2,13 +2,17 @@
 
 import io
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LinearLocator
 
 from .measurement import Measurement
 from .portrait import Portrait
@@ -19,46 +23,69 @@ SHADE = 0.18
 ZOOMS = (0.004, 0.02, 0.1)
 """The shorter ranges of q, for a rule whose order yields to a weak field."""
 
-_DOT = {"marker": "o", "markersize": 7.5, "markeredgewidth": 1.5, "color": HERE, "linestyle": "none"}
+_DOT: dict[str, Any] = {"marker": "o", "markersize": 7.5, "markeredgewidth": 1.5, "color": HERE, "linestyle": "none"}
+_SQUARE: dict[str, Any] = {"marker": "s", "markersize": 3.5, "color": MEASURED, "linestyle": "none"}
+_KEY = {
+    "stable": Line2D([], [], **_DOT),
+    "unstable": Line2D([], [], markerfacecolor="white", **_DOT),
+    "simulated": Line2D([], [], **_SQUARE),
+    "stable branch": Line2D([], [], color=THEORY),
+    "unstable branch": Line2D([], [], color=THEORY, linestyle="--"),
+    "several stable states": Patch(color=THEORY, alpha=SHADE, linewidth=0),
+}
 
 
-def figure(portrait: Portrait, measurement: Measurement | None = None) -> Figure:
-    """The margins are fixed: a layout engine would double the time, and make the frames jump with a slider."""
-    whole = Figure(figsize=(10.4, 3.7), facecolor="white")
-    margins = {"left": 0.07, "right": 0.98, "bottom": 0.225, "top": 0.915, "wspace": 0.29}
-    drift, branches, phases = whole.subplots(1, 3, gridspec_kw=margins)
-    top, q_max = np.nanmax([0, *portrait.spinodal()[0]]), 1.0
-    if top:
-        q_max = next((zoom for zoom in ZOOMS if max(1.1 * top, portrait.q) <= zoom), q_max)
-    _frame(drift, "Drift", "fraction $c$ at +1", "$v(c)$ per sweep", 1)
-    _frame(branches, f"Fixed points at $p$ = {portrait.p:.4g}", "field $q$", "$c^*$", q_max)
-    _frame(phases, "Phase diagram", "field $q$", "bias $p$", q_max)
-    _drift(drift, portrait, measurement)
-    _branches(branches, portrait)
-    _phases(phases, portrait)
-    key = {
-        "stable": Line2D([], [], **_DOT),
-        "unstable": Line2D([], [], markerfacecolor="white", **_DOT),
-        "stable branch": Line2D([], [], color=THEORY),
-        "unstable branch": Line2D([], [], color=THEORY, linestyle="--"),
-        "several stable states": Patch(color=THEORY, alpha=SHADE, linewidth=0),
-    }
-    if measurement:
-        key["simulation"] = Line2D([], [], color=MEASURED, marker="s", markersize=4, linestyle="none")
-    whole.legend(key.values(), key, loc="lower center", ncols=len(key), frameon=False, borderaxespad=0.1)
-    return whole
+class Picture:
+    """Three panels. Their frames and text cost more than their curves, so they are drawn once and kept as pixels."""
+
+    def __init__(self) -> None:
+        self._figure = Figure(figsize=(10.4, 3.7), dpi=170, facecolor="white")
+        self._canvas = FigureCanvasAgg(self._figure)
+        margins = {"left": 0.085, "right": 0.98, "bottom": 0.235, "top": 0.915, "wspace": 0.31}
+        self.panels = drift, branches, phases = self._figure.subplots(1, 3, gridspec_kw=margins)
+        _frame(drift, "Drift", "fraction $c$ at +1", "$v(c)$ per sweep")
+        _frame(branches, "Fixed points at this $p$", "field $q$", "$c^*$", (-0.03, 1.03))
+        _frame(phases, "Phase diagram", "field $q$", "bias $p$", (0, 1))
+        drift.yaxis.set_animated(True)
+        drift.locator_params("y", nbins=6)
+        self._figure.legend(_KEY.values(), _KEY, loc="lower center", ncols=len(_KEY), frameon=False, borderaxespad=0.1)
+        self._backgrounds: dict[float, Any] = {}
+
+    def png(self, portrait: Portrait, measurement: Measurement | None = None) -> bytes:
+        drift, branches, phases = self.panels
+        self._wipe(_last_q(portrait))
+        _drift(drift, portrait, measurement)
+        _branches(branches, portrait)
+        _phases(phases, portrait)
+        for artist in sorted([drift.yaxis, *self._curves()], key=Artist.get_zorder):
+            self._figure.draw_artist(artist)
+        imsave(file := io.BytesIO(), self._canvas.buffer_rgba(), format="png", pil_kwargs={"compress_level": 1})
+        return file.getvalue()
+
+    def _curves(self) -> list[Artist]:
+        return [artist for axes in self.panels for artist in (*axes.collections, *axes.lines)]
+
+    def _wipe(self, last_q: float) -> None:
+        for artist in self._curves():
+            artist.remove()
+        for axes, end in zip(self.panels, (1, last_q, last_q), strict=True):
+            axes.containers.clear()
+            axes.relim()
+            axes.set_xlim(0, end)
+        if last_q not in self._backgrounds:
+            self._canvas.draw()
+            self._backgrounds[last_q] = self._canvas.copy_from_bbox(self._figure.bbox)
+        self._canvas.restore_region(self._backgrounds[last_q])
 
 
-def png(whole: Figure) -> bytes:
-    """At twice the size at which it is shown, for sharp screens."""
-    whole.savefig(file := io.BytesIO(), format="png", dpi=170, pil_kwargs={"compress_level": 2})
-    return file.getvalue()
+def _last_q(portrait: Portrait) -> float:
+    cusp = np.nanmax([0, *portrait.spinodal()[0]])
+    return next((zoom for zoom in ZOOMS if cusp and max(1.1 * cusp, portrait.q) <= zoom), 1)
 
 
 def _drift(axes: Axes, portrait: Portrait, measurement: Measurement | None) -> None:
     axes.axhline(0, color=GUIDE, linewidth=0.8)
     axes.plot(portrait.c, portrait.drift(), color=THEORY)
-    axes.locator_params("y", nbins=6)
     points = [point.c for point in portrait.fixed_points]
     for left, right in pairwise([0, *points, 1] if points else []):
         if right - left > 0.1:
@@ -67,12 +94,11 @@ def _drift(axes: Axes, portrait: Portrait, measurement: Measurement | None) -> N
     for point in portrait.fixed_points:
         _dot(axes, point.c, 0, point.stable)
     if measurement:
-        axes.errorbar(measurement.c, measurement.drift, measurement.stderr, fmt="s", markersize=3.5, color=MEASURED)
+        axes.errorbar(measurement.c, measurement.drift, measurement.stderr, **_SQUARE)
+    axes.autoscale_view()
 
 
 def _branches(axes: Axes, portrait: Portrait) -> None:
-    _quarters(axes.yaxis, 1)
-    axes.set_ylim(-0.03, 1.03)
     axes.axvline(portrait.q, color=GUIDE, linewidth=0.8)
     for q, c, stable in portrait.branches():
         axes.plot(q, c, color=THEORY, linestyle="-" if stable else "--")
@@ -81,8 +107,6 @@ def _branches(axes: Axes, portrait: Portrait) -> None:
 
 
 def _phases(axes: Axes, portrait: Portrait) -> None:
-    _quarters(axes.yaxis, 1)
-    axes.set_ylim(0, 1)
     axes.axhline(portrait.p, color=GUIDE, linewidth=0.8)
     for wedge in portrait.wedges():
         axes.fill_between(wedge.q, wedge.low, wedge.high, color=THEORY, alpha=SHADE, linewidth=0)
@@ -94,13 +118,11 @@ def _dot(axes: Axes, x: float, y: float, stable: bool) -> None:
     axes.plot(x, y, markerfacecolor=HERE if stable else "white", clip_on=False, zorder=3, **_DOT)
 
 
-def _frame(axes: Axes, title: str, x: str, y: str, x_max: float) -> None:
+def _frame(axes: Axes, title: str, x: str, y: str, y_range: tuple[float, float] | None = None) -> None:
     axes.set_title(title, loc="left", y=1.01, fontsize=11)
-    _quarters(axes.xaxis, x_max)
-    axes.set(xlabel=x, ylabel=y, xlim=(0, x_max))
-    axes.tick_params(direction="in", top=True, right=True)
-
-
-def _quarters(axis: Axis, end: float) -> None:
-    ticks = np.linspace(0, end, 5)
-    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    axes.set(xlabel=x, ylabel=y)
+    axes.tick_params(direction="in", top=True, right=True, pad=6)
+    axes.xaxis.set(major_locator=LinearLocator(5), major_formatter="{x:g}")
+    if y_range:
+        axes.set(ylim=y_range, yticks=np.linspace(0, 1, 5))
+        axes.yaxis.set_major_formatter("{x:g}")

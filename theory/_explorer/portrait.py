@@ -47,15 +47,15 @@ class Portrait:
         self.flow = flow(model, N)
         self.fixed_points: list[FixedPoint] = self.flow.fixed_points if self.flow.has_drift else []
         self.sums = Moments(replace(model, q=1), N)
-        self._u, slope = (lambdify(fraction, self.sums.rule("drift", fraction, k) / self.sums.size()) for k in (0, 1))
+        u, slope = (lambdify(fraction, self.sums.rule("drift", fraction, k) / self.sums.size()) for k in (0, 1))
         marks = [*(point.c for point in self.fixed_points), self.p]
         close = [centre + side * _NEAR for centre in {0, 0.5, 1, self.p} for side in (-1, 1)]
         self.c = np.unique(np.concatenate([np.linspace(0, 1, 801), marks, *close]).clip(0, 1))
-        self.u, self.slope = self._u(self.c), slope(self.c)
+        self.u, self.slope = u(self.c), slope(self.c)
 
     def drift(self) -> Floats:
         """v at each c."""
-        return self.flow.v(self.c)
+        return self.flow.mean_size * ((1 - self.q) * self.u + self.q * (self.p - self.c))
 
     def branches(self) -> list[tuple[Floats, Floats, bool]]:
         """The fixed points at this p, as curves (q, c, stable). On them q = u / (u + c − p)."""
@@ -64,8 +64,8 @@ class Portrait:
         q[(q < -0.2) | (q > 1.2)] = np.nan  # the margin lets a curve reach the frame
         is_stable = (1 - q) * self.slope < q
         curves = [(np.where(_widened(is_stable == kind), q, np.nan), self.c, kind) for kind in (False, True)]
-        if abs(self._u(self.p)) < NOISE:  # then c = p is a fixed point at every q
-            fold, level = _fold(max(self.slope[self.c == self.p][0], 0)), np.full(2, self.p)
+        if abs(self.u[self.c == self.p][0]) < NOISE:  # then c = p is a fixed point at every q
+            fold, level = _fold(self.slope[self.c == self.p].clip(0))[0], np.full(2, self.p)
             curves += [(np.array([0, fold]), level, False), (np.array([fold, 1]), level, True)]
         return curves
 

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from functools import lru_cache
 
 import sympy
 from sympy import Expr
@@ -11,10 +11,11 @@ from .. import _closed as closed
 from .. import symbols
 from .._errors import ModelError
 from .._fixed_points import spinodal
+from .._model import Model
 from .._protocol import consensus_ends
 from .portrait import Portrait
 
-WIDTH = 110
+WIDTH = 150
 """The longest formula that is written out, in characters of LaTeX."""
 
 
@@ -22,12 +23,12 @@ def of_rule(portrait: Portrait) -> str:
     """The results that do not depend on q and p."""
     model, N, sums = portrait.sums.model, portrait.N, portrait.sums
     vote = sympy.latex(sums.rule("drift", symbols.c) / sums.norm)
-    vote = vote if len(vote) <= 1.5 * WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
+    vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
     rows = {
         "drift": _math(r"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle (p - c)"),
         "the rule's part": _math(rf"\Delta M(c) = {vote}"),
         "mean size": _result(r"\langle n\rangle", lambda: closed.mean_size(model, N)),
-        "leverage": _result(r"\mathcal{A}_1 = \Delta M'(\tfrac12)", lambda: closed.mean_leverage(model, N)),
+        "leverage": _result(r"\mathcal{A}_1 = \Delta M'(1/2)", lambda: closed.mean_leverage(model, N)),
         "threshold at p = ½": _result(
             r"q_c = \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}",
             lambda: closed.critical_q(model, N),
@@ -42,11 +43,7 @@ def of_field(portrait: Portrait) -> str:
     model, N = portrait.model, portrait.N
     rows = {
         **_fixed_points(portrait),
-        "spinodal at this p": _result(
-            "q_s",
-            lambda: sympy.Float(spinodal(replace(model, q=1), N).q),
-            "none: no two fixed points merge off c = p",
-        ),
+        "spinodal at this p": _spinodal(portrait.sums.model, N),
         "relaxation rate": _result(
             r"\lambda = q \langle n\rangle - (1 - q) \mathcal{A}_1",
             lambda: closed.relaxation_rate(model, N).evalf(),
@@ -89,6 +86,12 @@ def _fixed_points(portrait: Portrait) -> dict[str, str]:
         values = [_decimal(point.c) for point in portrait.fixed_points if point.stable == stable]
         rows[name] = _math("c^* = " + r",\ \ ".join(values)) if values else "none"
     return rows
+
+
+@lru_cache(maxsize=16)
+def _spinodal(model: Model, N: int | None) -> str:
+    """It is the dearest entry, and stays the same while q moves."""
+    return _result("q_s", lambda: sympy.Float(spinodal(model, N).q), "none: no two fixed points merge away from c = p")
 
 
 def _consensus_prefactor(portrait: Portrait) -> Expr:
