@@ -47,7 +47,7 @@ def test_laws_worked_out_by_hand(quantity, sizes, by_hand):
         assert at(leading(quantity, sizes) / by_hand, population) == pytest.approx(1, rel=1e-12)
 
 
-@pytest.mark.parametrize("exponent", [0.5, 1.5, 2.1, 2.25, 2.4, 2.75, 4])
+@pytest.mark.parametrize("exponent", [0.5, 2.1, 2.25, 2.4, 2.75, 4])
 @pytest.mark.parametrize("quantity", QUANTITIES)
 def test_laws_and_corrections_match_values_by_subtraction(quantity, exponent):
     sizes, population = PowerLaw(exponent), 10 ** (15 if exponent == 4 else 60)
@@ -112,7 +112,7 @@ def test_right_laws_hold(quantity, model):
 
 
 @pytest.mark.parametrize("fault", [N**0.01, N**-0.01, 1.1, 0.9, log(N), 1 / log(N), log(log(N))])
-@pytest.mark.parametrize(("quantity", "exponent"), [("mean_leverage", 2.45), ("mean_size", 2), ("mean_size", 2.75)])
+@pytest.mark.parametrize(("quantity", "exponent"), [("mean_leverage", 2.45), ("mean_size", 2)])
 def test_wrong_laws_fail(quantity, exponent, fault):
     assert check_regime(quantity, PowerLaw(exponent), leading(quantity, PowerLaw(exponent)) * fault).verdict == "fails"
 

@@ -26,6 +26,7 @@ from ._errors import ModelError
 from ._fixed_points import fixed_points, spinodal
 from ._hypergraph import Hypergraph
 from ._lambdify import lambdify
+from ._latex import latex
 from ._model import Model
 from ._random_hypergraph import random_hypergraph
 from ._read import read_hypergraph, read_sizes
@@ -55,6 +56,7 @@ __all__ = [
     "fixed_points",
     "flip_rates",
     "lambdify",
+    "latex",
     "mean_leverage",
     "mean_size",
     "random_hypergraph",

@@ -6,6 +6,7 @@ from typing import Any
 import sympy
 
 from .._errors import ModelError
+from .._latex import latex
 from ..symbols import N
 from .options import add_model_options, model_from, parse_number
 
@@ -27,6 +28,8 @@ def add_to(commands: Any) -> None:
     )
     table = parser.add_argument_group("the table")
     table.add_argument("--eta", help="cut the sizes at N^eta, and not at N")
+    table.add_argument("--latex", action="store_true", help="print it as LaTeX, with the full laws")
+    table.add_argument("--standalone", action="store_true", help="print it as a whole LaTeX document")
     add_model_options(parser, sizes=None)
     check = parser.add_argument_group("the check", "Your own law is LIMIT + CONSTANT * N^POWER * (ln N)^LOGS.")
     for name, default in _LAW.items():
@@ -47,14 +50,18 @@ def _table(args: argparse.Namespace) -> int:
     if args.rule != "majority" or args.p != "1/2":
         raise ModelError("the table is for strict majority at p = 1/2; give --sizes to check another model")
     table = regimes(*args.quantities, eta=None if args.eta is None else parse_number(args.eta, "eta"))
-    print(table)
+    print(latex(table, standalone=args.standalone) if args.latex or args.standalone else table)
     return 0
 
 
 def _check(args: argparse.Namespace) -> int:
     from ..asymptotic import check_regime
 
-    _refuse(args, ("eta",), "the table; leave out --sizes, or write a cutoff as --sizes powerlaw:2,eta=0.5")
+    _refuse(
+        args,
+        ("eta", "latex", "standalone"),
+        "the table; leave out --sizes, or write a cutoff as --sizes powerlaw:2,eta=0.5",
+    )
     if not args.quantities:
         raise ModelError("a check needs a quantity; write, for example, regimes critical_q --sizes powerlaw:2.45")
     if len(args.quantities) > 1:

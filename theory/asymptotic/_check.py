@@ -11,6 +11,7 @@ import sympy
 from sympy import Expr, oo
 
 from .._errors import ModelError
+from .._latex.printer import typeset
 from .._model import Model, as_model
 from .._numbers import exact, refuse_symbols, show
 from .._sizes import PowerLaw, Sizes
@@ -19,7 +20,7 @@ from ._comparison import Comparison
 from ._growth import cut_sums, excess
 from ._ladder import Ladder
 from ._leading import leading
-from ._quantities import closed_form, has_tails, limit_of, require_quantity
+from ._quantities import QUANTITIES, closed_form, has_tails, limit_of, require_quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,16 +75,20 @@ class RegimeCheck:
     def __bool__(self) -> bool:
         return self.holds
 
-    def __repr__(self) -> str:
-        rows = [_row(name, part) for name, part in self._parts().items()]
+    def _findings(self) -> str:
         return "\n".join(
-            [f"{self.quantity} of {self.model}", f"law: {self.law}", *rows, f"{self.verdict}: {self.reason}"]
+            [*(_row(name, part) for name, part in self._parts().items()), f"{self.verdict}: {self.reason}"]
         )
+
+    def __repr__(self) -> str:
+        return f"{self.quantity} of {self.model}\nlaw: {self.law}\n{self._findings()}"
 
     def _repr_html_(self) -> str:
         from ._plot import image
 
-        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>{image(self.plot())}'
+        law = rf"{QUANTITIES[self.quantity][1]} \simeq {typeset(self.law)}"
+        model, law, findings = map(html.escape, (str(self.model), law, self._findings()))
+        return f"<div><code>{model}</code><p>$${law}$$</p><pre>{findings}</pre>{image(self.plot())}</div>"
 
 
 def check_regime(

@@ -1,12 +1,13 @@
 """The table of regimes in α."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy
 from sympy import Expr, nan, oo
 
+from .._latex.printer import inline, span_text
 from .._model import Model
 from .._sizes import PowerLaw
 from ..symbols import N, alpha, kappa
@@ -26,25 +27,29 @@ class Regimes:
         """Each quantity's law with its constants, piecewise in α."""
         return {quantity: piecewise(ranges, alpha) for quantity, ranges in self._ranges.items()}
 
-    def _cells(self, quantities: Sequence[str], latex: bool, show: Callable[[Expr], str]) -> list[list[str]]:
+    def _cells(self, quantities: Sequence[str], latex: bool) -> list[list[str]]:
         """The heading, then a row for each range of α: how each quantity scales, with no constants."""
         edges = sorted({span.sup for quantity in quantities for span, _ in self._ranges[quantity]} - {oo})
         rows = [[r"\alpha" if latex else "α", *(QUANTITIES[quantity][latex] for quantity in quantities)]]
         for span in spans(edges):
             at = inside(span)
             laws = (next(law for its, law in self._ranges[quantity] if at in its) for quantity in quantities)
-            rows.append([span_text(span, latex), *(_scaling(law, span, latex, show) for law in laws)])
+            rows.append([span_text(span, latex), *(_scaling(law, span, latex) for law in laws)])
         return rows
 
     def __repr__(self) -> str:
-        rows = self._cells(list(self._ranges), False, _plain)
+        rows = self._cells(list(self._ranges), latex=False)
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         return "\n".join("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
+    def _array(self, quantities: Sequence[str]) -> str:
+        head, *rows = (" & ".join(row) for row in self._cells(quantities, latex=True))
+        body = " \\\\[2pt]\n".join(rows)
+        columns = r"@{\quad}".join("l" * (len(quantities) + 1))
+        return f"\\begin{{array}}{{{columns}}}\n{head} \\\\ \\hline\n{body}\n\\end{{array}}"
+
     def _repr_latex_(self) -> str:
-        rows = [" & ".join(row) for row in self._cells(list(self._ranges), True, _typeset)]
-        body = r" \\ ".join(rows[1:])
-        return rf"$$\begin{{array}}{{l|{'l' * len(self._ranges)}}} {rows[0]} \\ \hline {body} \end{{array}}$$"
+        return f"$${self._array(list(self._ranges))}$$"
 
 
 def regimes(*quantities: str, eta: Any = None) -> Regimes:
@@ -71,22 +76,13 @@ def regimes(*quantities: str, eta: Any = None) -> Regimes:
     return Regimes(model.sizes, ranges)  # type: ignore[arg-type]
 
 
-def span_text(span: sympy.Set, latex: bool) -> str:
-    name, at_most = (r"\alpha", r"\le") if latex else ("α", "≤")
-    if span.is_FiniteSet:
-        return f"{name} = {span.inf}"
-    if span.sup == oo:
-        return f"{name} > {span.inf}"
-    return f"{span.inf} {'<' if span.left_open else at_most} {name} {'<' if span.right_open else at_most} {span.sup}"
-
-
-def _scaling(law: Law, span: sympy.Set, latex: bool, show: Callable[[Expr], str]) -> str:
+def _scaling(law: Law, span: sympy.Set, latex: bool) -> str:
     if law.limit is nan:
         return r"\text{--}" if latex else "-"
     scale = law.scale.subs(alpha, span.inf) if span.is_FiniteSet else law.scale
     logs = sympy.degree(scale * sympy.log(N), sympy.log(N)) - 1
     power, log = sympy.powsimp(scale / sympy.log(N) ** logs), r"\ln N" if latex else "ln N"
-    text = "1" if power == 1 else "N" if power == N else show(power.as_base_exp()[1])
+    text = "1" if power == 1 else "N" if power == N else (_typeset if latex else _plain)(power.as_base_exp()[1])
     text = {0: text, 1: f"{text} {log}".removeprefix("1 "), -1: f"{text} / {log}"}[logs]
     if law.limit == 0:
         return text
@@ -99,4 +95,4 @@ def _plain(exponent: Expr) -> str:
 
 
 def _typeset(exponent: Expr) -> str:
-    return f"N^{{{sympy.latex(exponent, fold_short_frac=True)}}}"
+    return f"N^{{{inline(exponent)}}}"
