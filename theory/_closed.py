@@ -117,7 +117,8 @@ def critical_q(model: Model | Sizes, N: Any = None) -> Expr:
             f"{sums.model} has no threshold q_c: its rule pulls toward c = 1/2 even at q = 0 "
             f"(A_1 = {show(leverage / sums.norm)}); use a rule that amplifies a majority"
         )
-    return Piecewise((leverage / (leverage + sums.size()), sums.converges(LEVERAGE_GROWTH)), (1, True))
+    top, bottom = (leverage, 1) if leverage.has(sympy.Function) else leverage.as_numer_denom()  # no nested fraction
+    return Piecewise((top / (top + bottom * sums.size()), sums.converges(LEVERAGE_GROWTH)), (1, True))
 
 
 def stationary_q(model: Model | Sizes, N: Any = None) -> Expr:
@@ -129,8 +130,8 @@ def stationary_q(model: Model | Sizes, N: Any = None) -> Expr:
     sums = Moments(replace(as_model(model), q=1), N)
     p = sums.model.p
     rule, field = sums.rule("drift", c), sums.field("drift", c)
-    if p == HALF and (quotient := sympy.factor_terms(rule / (2 * c - 1))).is_polynomial(c):
-        rule, field = quotient, -sums.size() / 2  # so that c = ½ is no longer 0/0
+    if p == HALF and (chord := sums.chord(c)) is not None:
+        rule, field = chord, -sums.size()  # both over c − ½, so that the symmetric point is not 0/0
     certain = Piecewise(((1 - c) / (1 - p), c > HALF), (c / p, True))  # the vote of a huge group
     return Piecewise((rule / (rule - field), sums.converges(1)), (certain, True))
 
@@ -151,7 +152,8 @@ def _rate_at_half(sums: Moments) -> Expr:
     """λ times the norm. At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
     q, leverage = sums.model.q, sums.rule("drift", HALF, 1)
     if not q.is_Atom and leverage.is_finite is not False and not (leverage.is_negative or leverage.is_zero):
-        kappa = q / critical_q(sums.model, sums.N)
+        q_c = critical_q(sums.model, sums.N)
+        kappa = q * sympy.Pow(q_c, -1, evaluate=not isinstance(q_c, Piecewise))  # inverted, its cases would not cancel
         if sympy.count_ops(kappa) < sympy.count_ops(q):
             return (kappa - 1) * leverage
     return sums.restoring(HALF)
@@ -172,9 +174,13 @@ def disordering_prefactor(model: Model | Sizes, N: Any = None) -> Expr:
             f"q_c = {show(critical_q(model, N))}; raise q, for example with model.at_kappa(1.2)"
         )
     _refuse_traps(sums, (0.5,))
+    return _half_inverse(rate)
+
+
+def _half_inverse(rate: Expr) -> Expr:
     if isinstance(rate, Piecewise):
-        return Piecewise(*((nan if value == -oo else 1 / (2 * value), case) for value, case in rate.args))
-    return 1 / (2 * sympy.factor_terms(rate))
+        return Piecewise(*((_half_inverse(value), case) for value, case in rate.args))
+    return nan if rate == -oo else 1 / (2 * sympy.factor_terms(rate))
 
 
 def consensus_prefactor(model: Model | Sizes, N: Any = None, *, balanced: bool = True) -> Expr:
@@ -197,7 +203,7 @@ def consensus_prefactor(model: Model | Sizes, N: Any = None, *, balanced: bool =
         )
     if all(ends):
         _refuse_traps(sums, (0, 1))
-    last_leg = sympy.Add(*(sums.norm / rate for rate in approach)) / len(approach)
+    last_leg = sympy.Add(*(sympy.piecewise_fold(sums.norm / rate) for rate in approach)) / len(approach)
     cases = [(last_leg, sums.converges(1)), (0, True)]
     if escapes:
         cases.insert(0, (last_leg + sums.norm / (2 * _escape(sums)), sums.converges(LEVERAGE_GROWTH)))
@@ -284,8 +290,12 @@ def _unbiased(model: Model | Sizes, N: Any, what: str) -> Moments:
 
 
 def _approach(sums: Moments, end: Expr) -> Expr:
-    rate = sums.restoring(end)
-    rate = rate if rate.is_number and not rate.is_Add else sympy.factor_terms(sympy.expand_mul(rate, deep=False))
+    rate = sympy.piecewise_fold(sums.restoring(end))
+    if isinstance(rate, Piecewise):  # a symbolic size may be one or two, where only the field acts, if anything does
+        cases = [(sympy.factor(value), case) for value, case in rate.args if sympy.expand(value) != 0]
+        rate = Piecewise(*cases[:-1], (cases[-1][0], True))
+    elif rate.is_Add:
+        rate = sympy.factor_terms(sympy.expand_mul(rate, deep=False))
     if rate.is_nonpositive:
         raise no_logarithm(sums.model, f"the drift does not pull toward c = {end} at a finite rate")
     return rate

@@ -49,6 +49,8 @@ def lambdify(args: sympy.Symbol | Iterable[sympy.Symbol], expr: Any, backend: st
 
 
 def _for_mpmath(arguments: tuple[Expr, ...], expr: Expr) -> Function:
+    expr = _through_b(expr)
+
     def function(*values: Any) -> mpmath.mpf:
         known = {symbol: _rational(value, symbol) for symbol, value in zip(arguments, values, strict=True)}
         value = expr.xreplace(known).evalf(mpmath.mp.dps + 3, maxn=mpmath.mp.dps + 400)
@@ -83,11 +85,11 @@ def _for_numba(arguments: tuple[Expr, ...], expr: Expr) -> Function:
 
     plain, calls = _prepared(expr)
     compiled = numba.njit(error_model="numpy")
-    evaluate = compiled(floats.evaluate)
+    at_point, logarithms = compiled(floats.at_point), compiled(floats.logarithms)
 
     def native(call: _Call) -> Function:
         if table := call.table:
-            return compiled(lambda c: evaluate(table, c))
+            return compiled(lambda c: at_point(table, c, *logarithms(c, table.is_bernstein)))
         slow = _slow(call)
 
         def through_python(*values: float) -> float:
@@ -110,7 +112,11 @@ def _for_numba(arguments: tuple[Expr, ...], expr: Expr) -> Function:
     return compiled(calling(numba.vectorize([f"f8({', '.join(['f8'] * len(arguments))})"])(calling(scalar))))
 
 
-_BACKENDS = {"numpy": _for_numpy, "mpmath": _for_mpmath, "numba": _for_numba}
+_BACKENDS: dict[str, Callable[[tuple[Expr, ...], Expr], Function]] = {
+    "numpy": _for_numpy,
+    "mpmath": _for_mpmath,
+    "numba": _for_numba,
+}
 
 
 class _Call(NamedTuple):
@@ -141,10 +147,15 @@ def _prepared(expr: Expr) -> tuple[Expr, list[_Call]]:
             return sympy.Add(*map(rewrite, sympy.Add.make_args(stable)))
         return part.func(*map(rewrite, part.args)) if part.args else part
 
-    through_b = expr.replace(lambda part: isinstance(part, S | K), lambda part: part._closed_form(part.args[0]))
-    if through_b is not expr:  # 2^(2−n) must meet the 2^(n−2) of S_n before either overflows
-        through_b = through_b.replace(lambda part: part.is_Mul, lambda part: sympy.powsimp(part, combine="exp"))
-    return rewrite(through_b), list(calls.values())
+    return rewrite(_through_b(expr)), list(calls.values())
+
+
+def _through_b(expr: Expr) -> Expr:
+    """S_n and K_n in terms of b_j, so that 2^(2−n) meets the 2^(n−2) of S_n before either overflows."""
+    if not expr.has(S, K):
+        return expr
+    opened = expr.replace(lambda part: isinstance(part, S | K), lambda part: part._closed_form(part.args[0]))
+    return opened.replace(lambda part: part.is_Mul, lambda part: sympy.powsimp(part, combine="exp"))
 
 
 _POINT = sympy.Dummy("c", real=True)

@@ -6,18 +6,17 @@ from collections.abc import Callable
 from typing import Any
 
 import sympy
-from sympy import Expr, Rational, oo
+from sympy import Expr, oo
 
 from ._errors import MAX_N_CLOSED_FORM
 from ._model import Model, as_model, refuse_standstill
 from ._numbers import whole
 from ._sizes import Sizes
+from ._sums.base import HALF, WRITTEN_OUT, SizeSum
 from ._sums.general import Moment, RuleSum
-from ._sums.majority import Count, Drift, Gain, Square, Tie
+from ._sums.majority import Chord, Count, Drift, Gain, Square, Tie
 from ._sums.weights import Power, Table, Weights, weights_of
 from .rules import Majority
-
-HALF = Rational(1, 2)
 
 
 def population(N: Any) -> Expr | None:
@@ -73,6 +72,16 @@ class Moments:
             kept = {"drift": Drift, "square": Square, "gain": Gain}[kind](weights, c, order)
         share = tie_share(kind, rule.ties)
         return kept + share * Tie(weights.times_n(int(kind == "square")), c, order) if share else kept
+
+    def chord(self, c: Expr) -> Expr | None:
+        """The rule's drift over c − ½, if that can be written without the division."""
+        rule = self.model.rule
+        if isinstance(rule, Majority) and tie_share("drift", rule.ties) == 0:
+            return Chord(self.weights, c, 0)
+        drift = self.rule("drift", c)
+        if drift.has(SizeSum) or self.rule("drift", HALF) != 0:
+            return None
+        return sympy.factor(sympy.quo(drift, c - HALF, c)) if self.weights.largest <= WRITTEN_OUT else None
 
     def field(self, kind: str, c: Expr) -> Expr:
         return field_moment(kind, c, self.model.p, self.size)

@@ -82,7 +82,9 @@ def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = 
     require_exit(model, N)
     starts = exit_starts(N, c0, k0)
     assert starts.counts is not None
-    logs = np.minimum(_extrapolated(flow(model, N), N, (0.0, 1.0), starts.counts / N, _Cells.log_exits), 0)
+    field = flow(model, N)
+    points = np.append(starts.counts / N, _flanks(field, N))
+    logs = np.minimum(_extrapolated(field, N, (0.0, 1.0), points, _Cells.log_exits)[: len(starts.counts)], 0)
     return starts.shaped(logs if log else np.exp(logs))
 
 
@@ -163,6 +165,18 @@ def _mesh(field: Flow, N: int, span: tuple[float, float], points: _Floats) -> _F
     extra = extra[(extra > span[0]) & (extra < span[1])]
     above = np.searchsorted(needed, extra)
     return np.union1d(needed, extra[np.minimum(needed[above] - extra, extra - needed[above - 1]) > 4e-15])
+
+
+def _flanks(field: Flow, N: int) -> _Floats:
+    """Even steps of Ψ down the flanks of each unstable point, as far as e^(−Ψ) is a float."""
+    ridges = (
+        [point.c for point in field.fixed_points if not point.stable and 0 < point.c < 1] if field.has_drift else []
+    )
+    steps = np.sqrt(np.arange(2, 800, 0.2))
+    widths = [math.sqrt(field.s(ridge) / (N * max(field.slope(ridge), 1e-9))) for ridge in ridges]
+    return np.round(
+        [ridge + side * width * steps for ridge, width in zip(ridges, widths, strict=True) for side in (-1, 1)], 14
+    ).ravel()
 
 
 def _binomial(N: int, fraction: float) -> tuple[_Floats, _Floats]:

@@ -29,7 +29,7 @@ MOST_UPDATES = 4e9
 class Passage(NamedTuple):
     name: str
     observable: str
-    start: dict[str, float]
+    start: dict[str, Any]
     prefactor: Any
     """The closed form, as a function of the model."""
     moment: int
@@ -86,8 +86,12 @@ def _beside(quantity: str, value: float, estimate: Estimate, note: str) -> Row:
 
 
 def _prefactor(bench: Bench, passage: Passage) -> Row:
-    """Corrections to the slope fall at least as fast as 1/√N. So beyond N they are less than 0.4 of the change in
-    the exact slope from (N/16, N/4) to (N/4, N), which does not depend on the formula under test."""
+    """The allowance has two parts, and neither depends on the formula under test.
+
+    Near a threshold the slope takes long to settle, and the diffusion shows by how much it has not. What a diffusion
+    misses falls at least as 1/√N. So beyond N it is less than 0.4 of the change in the exact slope from (N/16, N/4)
+    to (N/4, N).
+    """
     model, name = bench.model, f"{passage.name}: prefactor B"
     N = 16 * math.ceil(max(125, 12 * bench.typical_size(2), 2 * _largest_listed(model)))
     try:
@@ -99,9 +103,10 @@ def _prefactor(bench: Bench, passage: Passage) -> Row:
         if SPAN * N > MAX_N or not affordable(model, N):
             raise ModelError("The groups are too large for a test of the slope at N far above them.")
         low, middle, high = (getattr(exact, passage.observable)(model, N // k, **passage.start) for k in (16, 4, 1))
+        unsettled = _diffusive_slope(model, N, passage) - _diffusive_slope(model, 10**10, passage)
     except ModelError as error:
         return Row(name, NAN, NAN, NAN, OUT_OF_RANGE, note=str(error))
-    allowance = 0.4 * abs(high - 2 * middle + low) / math.log(4) + 0.005 * B
+    allowance = abs(unsettled) + 0.4 * abs(high - 2 * middle + low) / math.log(4)
     if not allowance < RESOLUTION * B:
         return Row(name, B, NAN, NAN, OUT_OF_RANGE, note=f"At N = {N} the times are still far from B ln N.")
     runs = min(bench.runs, max(int(MOST_UPDATES / (SPAN * N * (high + B * math.log(SPAN)))), 100))
@@ -110,10 +115,15 @@ def _prefactor(bench: Bench, passage: Passage) -> Row:
     if runs < 100 or small._caveat or large._caveat:
         return Row(name, B, slope, stderr, INCONCLUSIVE, note="Too few runs finished to judge a slope.")
     note = (
-        f"The slope of T against ln N from N = {N} to {SPAN * N}. Its corrections fall at least as 1/√N, "
-        "which bounds them by the bend of the exact times at smaller N; that and 0.5% are the allowance."
+        f"The slope of T against ln N from N = {N} to {SPAN * N}. The allowance is what the diffusion's slope has "
+        "yet to change, plus a bound on 1/√N corrections from the bend of the exact times at smaller N."
     )
     return judged(name, B, slope, stderr, allowance, note)
+
+
+def _diffusive_slope(model: Model, N: int, passage: Passage) -> float:
+    small, large = (getattr(fokker_planck, passage.observable)(model, size, **passage.start) for size in (N, SPAN * N))
+    return (large - small) / math.log(SPAN)
 
 
 def _largest_listed(model: Model) -> int:
@@ -133,10 +143,10 @@ def exits(bench: Bench) -> Iterator[Row]:
     if not all(absorbing_ends(model, N)):
         return
     counts = _exit_starts(model, N)
-    truths = [NAN] * len(counts)
+    truths: Any = [NAN] * len(counts)
     with suppress(ModelError):
         if affordable(model, N):
-            truths = list(exact.exit_probability(model, N, k0=counts))
+            truths = exact.exit_probability(model, N, k0=counts)
     for k0, truth in zip(counts, truths, strict=True):
         name, estimate = f"exit probability, k0 = {k0}", bench.measure("exit_probability", N, k0=k0)
         if estimate._caveat:
@@ -167,7 +177,9 @@ def _erf_law(bench: Bench, name: str, k0: int, estimate: Estimate) -> Row:
     model, N = bench.model, bench.N
     try:
         law = (1 + math.erf(math.sqrt(theory.exit_steepness(model, N)) * (k0 / N - 0.5))) / 2
-        curvature = abs(fokker_planck.exit_probability(model, N, k0=k0) - asymptotic.exit_probability(model, N, k0=k0))
+        curvature = math.fabs(
+            fokker_planck.exit_probability(model, N, k0=k0) - asymptotic.exit_probability(model, N, k0=k0)
+        )
     except ModelError as error:
         return Row(name, NAN, estimate.mean, estimate.stderr, OUT_OF_RANGE, note=str(error))
     allowance = curvature + bench.typical_size(3) / N

@@ -96,9 +96,7 @@ def _sum(ctx: Context, weights: Weights, f: Callable[[int], Real]) -> Real:
         if isinstance(weights, Power):
             total += ctx.fsum(factor * _every_other(ctx, parameter - power, first, end) for power, factor in powers)
         else:
-            total += _smooth_sum(
-                lambda size, powers=powers: weight(size) * sum(a * size**k for k, a in powers), first, end
-            )
+            total += _smooth_sum(weight, powers, first, end)
     return total
 
 
@@ -130,9 +128,12 @@ def _every_other(ctx: Context, s: Real, first: int, last: float) -> Real:
     return (ctx.zeta(s, first / 2) - beyond) / 2**s
 
 
-def _smooth_sum(term: Callable[[Real], Real], first: int, last: int) -> Real:
+def _smooth_sum(weight: Callable[[Real], Real], powers: list[tuple[Real, Real]], first: int, last: int) -> Real:
     """By mpmath's own Euler–Maclaurin summation."""
     ctx, steps = context(110), (last - first) // 2
+
+    def term(size: Real) -> Real:
+        return weight(size) * sum(factor * size**power for power, factor in powers)
 
     def at_step(step: Real) -> Real:
         return ctx.mpf(term(context(BITS).mpf(step) * 2 + first))

@@ -6,9 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 import sympy
+from mpmath.libmp import prec_to_dps
 from sympy import Expr, Rational
 
 from .. import symbols
+from .._numbers import exact
 from .precision import GUARD, Context, Real, add_up, context, real
 from .weights import Power, Table, Tail, Weights
 
@@ -19,6 +21,9 @@ WRITTEN_OUT = 12
 
 EXPANDED = 400
 """`doit`, `expand` and `simplify` write out sums over sizes up to this one."""
+
+
+_PRINTED: dict[SizeSum, int] = {}
 
 
 class SizeSum(sympy.Function):
@@ -63,10 +68,15 @@ class SizeSum(sympy.Function):
         return self.func(*(old if new is None else new for new, old in changed), *self.args[3:])
 
     def __new__(cls, *args: Any, **options: Any) -> Any:
-        result = super().__new__(cls, *args, **options)
-        if isinstance(result, SizeSum) and result.is_number and (floats := result.atoms(sympy.Float)):
-            return result._eval_evalf(min(value._prec for value in floats))
-        return result
+        """A float stands for the number that was meant, and makes the value a float."""
+        given = sympy.Tuple(*args)
+        floats = given.atoms(sympy.Float)
+        result = super().__new__(cls, *given.xreplace({value: exact(value, "a value") for value in floats}), **options)
+        return (
+            result.evalf(prec_to_dps(min(value._prec for value in floats)) + 2)
+            if floats and result.is_number
+            else result
+        )
 
     def _eval_derivative(self, symbol: Expr) -> Expr | None:
         if self.weights.largest.has(symbol):
@@ -83,6 +93,9 @@ class SizeSum(sympy.Function):
                 raise sympy.PoleError(f"derivative {k} of {self} diverges at this point, so it has no Taylor series")
             total, derivative = total + value * x**k / sympy.factorial(k), derivative.diff(x)
         return total
+
+    def _eval_is_meromorphic(self, x: Expr, a: Expr) -> bool | None:
+        return None if self.has(x) else True
 
     def _eval_as_leading_term(self, x: Expr, logx: Expr | None, cdir: int) -> Expr:
         series = (self._eval_nseries(x, n, logx).removeO() for n in range(1, 8))
@@ -104,7 +117,7 @@ class SizeSum(sympy.Function):
         if not self.is_number:
             return None
         bits = -(-prec // self._bits_step) * self._bits_step
-        return sympy.Float._new(_value(self, bits)._mpf_, prec)
+        return _value(self, bits)._eval_evalf(prec)
 
     def _text(self, show: Any, latex: bool) -> str:
         weights, point = self.weights, show(self.c)
@@ -124,6 +137,21 @@ class SizeSum(sympy.Function):
 
     def _sympystr(self, printer: Any) -> str:
         return self._text(printer._print, latex=False)
+
+    def _pythoncode(self, printer: Any) -> str:
+        """For SymPy's own `lambdify`, and so for `nsolve` and `plot`: a call of `_imp_`."""
+        key = _PRINTED.setdefault(self, len(_PRINTED))
+        return f"{type(self).__name__}({', '.join([str(key), *map(printer._print, sympy.ordered(self.free_symbols))])})"
+
+    _mpmathcode = _numpycode = _lambdacode = _pythoncode
+
+    @staticmethod
+    def _imp_(key: int, *values: Any) -> Any:
+        from .._lambdify import lambdify  # it is built on this class
+
+        node = list(_PRINTED)[key]
+        backend = "mpmath" if any(hasattr(value, "_mpf_") for value in values) else "numpy"
+        return lambdify(sympy.ordered(node.free_symbols), node, backend)(*values)
 
     def _pretty(self, printer: Any) -> Any:
         return printer._print(sympy.Symbol(str(self)))

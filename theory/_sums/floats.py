@@ -40,25 +40,40 @@ class Expansion(NamedTuple):
     at_half: float
 
 
-def evaluate(table: Expansion, c: float) -> float:
-    """The value at one c, in the subset of Python that numba compiles."""
-    delta = c - 0.5
-    if delta == 0:
-        return table.at_half
+def logarithms(c: float, is_bernstein: bool) -> tuple[float, float]:
+    """U and V, or nan outside [0, 1]. In place of −∞ stands a number whose exponential is zero."""
     if not 0 <= c <= 1:
-        return np.nan
-    if table.is_bernstein:
-        U, V = math.log(c) if c > 0 else -1e4, math.log1p(-c) if c < 1 else -1e4
-    elif abs(delta) < 0.35:
-        U, V = math.log1p(-4 * delta * delta), 0.0
-    else:
-        U, V = math.log(4 * c * (1 - c)) if 0 < c < 1 else -1e4, 0.0
-    return np.sum(table.g * delta**table.d * np.exp(table.h + table.u * U + table.v * V))
+        return np.nan, np.nan
+    if is_bernstein:
+        return math.log(c) if c > 0 else -1e4, math.log1p(-c) if c < 1 else -1e4
+    if abs(c - 0.5) < 0.35:
+        return math.log1p(-((2 * c - 1) ** 2)), 0.0
+    return math.log(4 * c * (1 - c)) if 0 < c < 1 else -1e4, 0.0
+
+
+def at_point(table: Expansion, c: float, U: float, V: float) -> float:
+    """The value at one c. This and `logarithms` keep to the Python that numba compiles."""
+    if c == 0.5:
+        return table.at_half
+    return np.sum(table.g * (c - 0.5) ** table.d * np.exp(table.h + table.u * U + table.v * V))
 
 
 def as_function(table: Expansion) -> Callable[[Any], Any]:
-    """`evaluate` for arrays."""
-    return np.vectorize(lambda c: evaluate(table, c), otypes=[float])
+    """`at_point` for arrays, a block of points at a time."""
+    powers = np.unique(table.d)
+    by_power, exponents = table.g[:, None] * (table.d[:, None] == powers), np.array([table.h, table.u, table.v])
+
+    def block(c: Floats) -> Floats:
+        logs = np.array([(1.0, *logarithms(point, table.is_bernstein)) for point in c.tolist()]).reshape(-1, 3)
+        sums = np.exp(logs @ exponents) @ by_power
+        return np.where(c == 0.5, table.at_half, np.sum(sums * (c[:, None] - 0.5) ** powers, axis=1))
+
+    def function(c: Any) -> Any:
+        flat = np.asarray(c, dtype=float).ravel()
+        blocks = np.array_split(flat, len(flat) * len(table.g) // 2**15 + 1)
+        return np.concatenate([block(part) for part in blocks]).reshape(np.shape(c))
+
+    return function
 
 
 def has_expansion(node: SizeSum) -> bool:

@@ -60,7 +60,7 @@ class MajoritySum(SizeSum):
             return sympy.S.Zero
         if isinstance(weights, Table):
             return cls._polynomial(weights, HALF, order)
-        parameter, cutoff, power = weights.args
+        (parameter, _, power), cutoff = weights.args, weights.largest
         if isinstance(weights, Ratio):
             if cutoff == oo:
                 return geometric.closed_form(cls.term, parameter, int(power), HALF, order)
@@ -128,7 +128,7 @@ class Count(MajoritySum):
         return True
 
     def _is_zeta(self) -> bool:
-        return isinstance(self.weights, Power) and self.weights.args[1:] == (oo, 0)
+        return isinstance(self.weights, Power) and self.weights.largest == oo and self.weights.args[2] == 0
 
     def _eval_rewrite_as_zeta(self, *args: Any, **hints: Any) -> Expr:
         return sympy.zeta(self.weights.args[0], 3) if self._is_zeta() else self
@@ -162,6 +162,24 @@ class Drift(MajoritySum):
         if self.args[1:] == (HALF, 1):
             return "2^{2-n} S_n" if latex else str(self._size_at_half(symbols.n, 1))
         return super()._summand(size, point, latex)
+
+
+class Chord(MajoritySum):
+    """Σ ω(n) ΔM_n(c) / (c − ½), which has a value at ½ as well."""
+
+    term = terms.CHORD
+    names = "DeltaM_over_delta", r"(\Delta M/\delta)"
+
+    @classmethod
+    def _at_half(cls, weights: Weights, order: int) -> Expr:
+        return Drift(weights, HALF, order + 1) / (order + 1)
+
+    def _summand(self, size: str, point: str, latex: bool) -> str:
+        if self.order:
+            return super()._summand(size, point, latex)
+        if latex:
+            return rf"\frac{{\Delta M_{{{size}}}({point})}}{{{point} - 1/2}}"
+        return f"DeltaM({size}, {point})/({point} - 1/2)"
 
 
 class Square(MajoritySum):

@@ -46,6 +46,7 @@ def _flips(i: Any, a: Any, weights: Numbers) -> Any:
 
 COUNT = Term(sympy.S.One)
 DRIFT = Term(n * (I - c), odd=_drift)
+CHORD = Term(DRIFT.formula / (c - Rational(1, 2)), even=_drift)
 SQUARE = Term(
     n * c * (1 - c) + n**2 * ((1 - c) ** 2 * I + c**2 * (1 - I)) - (2 + e) * n * c * (1 - c) * I_prime, even=_square
 )
@@ -60,6 +61,8 @@ TIE = Term(2 * e * c * (1 - c) * I_prime, even=lambda i, a, weights: a * i * wei
 @cache
 def at_half(term: Term, order: int) -> Expr:
     """The derivative of this order at c = ½, a polynomial in n, e and I′ = b_j."""
+    if term == CHORD:
+        return at_half(DRIFT, order + 1) / (order + 1)
     formula, j = term.formula, (n - 1 - e) / 2
     for _ in range(order):
         log_slope = j * (1 - 2 * c) / (c * (1 - c))

@@ -85,8 +85,15 @@ class Table(Weights):
         return gaps + [(step, step) for step in steps]
 
 
+class Endless(sympy.Atom):
+    """Stands for an infinite cutoff, so that a finite sum does not look to SymPy as if it held an infinity."""
+
+
 class Tail(Weights):
     """A formula for n = 3, ..., cutoff. The arguments are its parameter, the cutoff, and a power."""
+
+    def __new__(cls, parameter: Any, cutoff: Any, power: Any) -> Any:
+        return super().__new__(cls, parameter, Endless() if cutoff == oo else cutoff, power)
 
     def at(self, n: Expr) -> Expr:
         raise NotImplementedError
@@ -94,7 +101,7 @@ class Tail(Weights):
     @property
     def largest(self) -> Expr:
         cutoff = self.args[1]
-        return sympy.floor(cutoff) if cutoff.is_Float else cutoff
+        return oo if isinstance(cutoff, Endless) else sympy.floor(cutoff) if cutoff.is_Float else cutoff
 
     @property
     def last(self) -> Any:
@@ -102,7 +109,7 @@ class Tail(Weights):
         return math.inf if self.largest == oo else int(self.largest)
 
     def items(self, up_to: int | None = None) -> list[tuple[Expr, Expr]]:
-        last = up_to if up_to is not None and not self.largest.is_number else min(self.last, up_to or math.inf)
+        last: Any = up_to if up_to and not self.largest.is_number else min(self.last, up_to or math.inf)
         return [(Integer(n), self.at(Integer(n))) for n in range(SMALLEST, last + 1)]
 
     def stretches(self, bits: int) -> list[tuple[int, Any]]:
@@ -154,7 +161,7 @@ class Ratio(Tail):
         return n ** self.args[2] * self.args[0] ** (n - SMALLEST)
 
     def times_n(self, power: int = 1) -> Ratio:
-        return Ratio(*self.args[:2], self.args[2] + power)
+        return Ratio(self.args[0], self.args[1], self.args[2] + power)
 
     def derivative(self, symbol: Expr) -> list[tuple[Expr, Weights]]:
         rate = self.args[0].diff(symbol) / self.args[0]

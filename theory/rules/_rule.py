@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import pickle
 import reprlib
 import types
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -57,6 +59,7 @@ class Rule:
         try:
             identity = cloudpickle.dumps(_by_value(function))
             copy = pickle.loads(identity)
+            identity += _sample(copy)
         except Exception:  # it holds a lock or an open file, say; it still serves within this process
             identity, copy = id(function), function
         self._fill(copy, identity, name or f"Rule({getattr(function, '__name__', type(function).__name__)})")
@@ -137,6 +140,15 @@ def _by_value(function: Any) -> Any:
     )
     twin.__kwdefaults__ = function.__kwdefaults__
     return twin
+
+
+def _sample(function: Callable[[int, int], Any]) -> bytes:
+    """A digest of some outcomes. It tells rules apart whose pickles only name an imported function that was edited."""
+    digest = hashlib.sha256()
+    for n in (*range(1, 9), 15, 16):
+        with suppress(Exception):  # a rule need not cover sizes that its model lacks
+            digest.update(repr([list(function(n, l).items()) for l in range(n + 1)]).encode())
+    return digest.digest()
 
 
 def _checked(returned: Any, n: int) -> dict[int, Expr]:
