@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from theory import ModelError
-from theory._commands import derive, regimes
+from theory._commands import derive, latex, regimes
 
 from ._commands import check, figures, lab, sweep
 
@@ -16,6 +16,7 @@ COMMANDS = [
     derive,
     figures,
     lab,
+    latex,
     regimes,
     sweep,
 ]

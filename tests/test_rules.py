@@ -142,4 +142,5 @@ def test_an_edit_to_an_imported_function_makes_a_new_rule(monkeypatch):
 
     before = theory.drift(Model(Uniform(3), rule=rule()))
     monkeypatch.setattr(by_definition, "majority", lambda n, l: {n: 1})
-    assert theory.drift(Model(Uniform(3), rule=rule())) == -3 * (c - 1) != before
+    after = theory.drift(Model(Uniform(3), rule=rule()))
+    assert (before.subs(c, 0), after.subs(c, 0)) == (0, 3)

@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr
 
 from .._sums.base import primes
-from ..symbols import c
+from ..symbols import c, n
 
 _LATEX = {
     "<n>": r"\langle n\rangle",
@@ -90,6 +90,17 @@ class Root(_Operation):
     def _text(self, show: Any, latex: bool) -> str:
         expression, symbol = map(show, self.args)
         return rf"\left.{symbol}\,\right|_{{{expression}=0}}" if latex else f"({symbol} at which {expression} = 0)"
+
+
+class ForSize(_Operation):
+    """ForSize(f, size): the result f for a group of n, at this size."""
+
+    def done(self) -> Expr:
+        return self.args[0].subs(n, self.args[1])
+
+    def _text(self, show: Any, latex: bool) -> str:
+        name, size = map(show, self.args)
+        return rf"\left.{name}\right|_{{n={size}}}" if latex else f"({name} at n = {size})"
 
 
 class Mean(_Operation):

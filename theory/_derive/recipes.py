@@ -22,7 +22,7 @@ from .._sums.coefficients import K, S
 from ..rules import Majority
 from ..symbols import c, n
 from .derivation import Derivation, Step
-from .notation import At, Even, Jump, Mean, Name, Root, Slope, Vote, vote_slope
+from .notation import At, Even, ForSize, Jump, Mean, Name, Root, Slope, Vote, vote_slope
 
 _WORDS = {
     "drift": "the mean jump",
@@ -250,6 +250,6 @@ def derive(
     argument = _Argument(general.get(quantity, model), cut, factor, balanced)
     name = recipe(argument)
     if argument.steps[-1].right != result:
-        per_size = quantity in ("S", "K", "M") and isinstance(model.sizes, Uniform)
-        argument.steps.append(Step(name, Mean(name) if per_size else name, result, "For this model."))
+        size = getattr(model.sizes, "n", n) if quantity in ("S", "K", "M") else n
+        argument.steps.append(Step(name, name if size == n else ForSize(name, size), result, "For this model."))
     return Derivation(quantity, argument.model, cut, tuple(argument.steps))

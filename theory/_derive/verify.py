@@ -14,7 +14,7 @@ from .._sums.base import WRITTEN_OUT
 from .._sums.weights import Table, weights_of
 from ..symbols import c, n
 from . import direct
-from .notation import At, Jump, Mean, Root, Slope, Vote
+from .notation import At, ForSize, Jump, Mean, Root, Slope, Vote
 
 if TYPE_CHECKING:
     from .derivation import Step
@@ -65,7 +65,7 @@ def _done(expression: Expr, known: Known) -> Expr:
     def take(part: Expr) -> Expr:
         return part.func(*(argument.xreplace(known) for argument in part.args)).done()
 
-    return expression.replace(lambda part: isinstance(part, At | Root), take).xreplace(known)
+    return expression.replace(lambda part: isinstance(part, At | Root | ForSize), take).xreplace(known)
 
 
 def _as_identity(source: Expr, right: Expr, model: Model, N: Expr | None) -> tuple[bool, str] | None:
