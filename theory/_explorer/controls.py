@@ -133,12 +133,11 @@ def _rules() -> dict[str, Choice]:
 def _adopt(choice: Choice, given: Any) -> bool:
     """Set the knobs to state `given`, if they can state it exactly."""
     try:
-        values = choice.read(given)
-    except (AttributeError, TypeError):  # it is of another kind, or its parameter is a symbol
+        for knob, value in zip(choice.knobs, choice.read(given), strict=True):
+            knob.value = value
+        return _made(choice) == given
+    except (AttributeError, TypeError, ModelError):  # it is of another kind, or beyond what a knob takes
         return False
-    for knob, value in zip(choice.knobs, values, strict=True):
-        knob.value = value
-    return _made(choice) == given
 
 
 def _made(choice: Choice) -> Any:

@@ -11,6 +11,7 @@ from .. import _closed as closed
 from .. import symbols
 from .._errors import ModelError
 from .._fixed_points import spinodal
+from .._latex.printer import typeset
 from .._model import Model
 from .._protocol import consensus_ends
 from .portrait import Portrait
@@ -22,7 +23,7 @@ WIDTH = 150
 def of_rule(portrait: Portrait) -> str:
     """The results that do not depend on q and p."""
     model, N, sums = portrait.sums.model, portrait.N, portrait.sums
-    vote = sympy.latex(sums.rule("drift", symbols.c) / sums.norm)
+    vote = typeset(sums.rule("drift", symbols.c) / sums.norm)
     vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
     rows = {
         "drift": _math(r"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle (p - c)"),
@@ -114,7 +115,7 @@ def _result(name: str, compute: Callable[[], Expr], otherwise: str = "does not a
         value = compute()
     except ModelError as error:
         return f'<i style="opacity: 0.6" title="{html.escape(str(error))}">{html.escape(otherwise)}</i>'
-    formula = sympy.latex(value)
+    formula = typeset(value)
     if value.is_Integer or not value.is_finite:
         return _math(f"{name} = {formula}")
     is_readable = not value.is_Float and len(formula) <= (20 if value.is_Rational else WIDTH)
