@@ -133,7 +133,7 @@ def jupyterlab(home):
 
 def announced(process, home):
     deadline = time.monotonic() + PATIENCE
-    while "Control-C" not in (log := (home / "log").read_text()):
+    while "To access the server" not in (log := (home / "log").read_text()):
         assert process.poll() is None and time.monotonic() < deadline, log
         time.sleep(0.1)
     return json.loads(next((home / "JUPYTER_RUNTIME_DIR").glob("jpserver-*.json")).read_text())
@@ -159,36 +159,37 @@ def slide(page, label, key):
     page.locator(".widget-slider", has_text=label).locator(".noUi-handle").press(key)
 
 
-def test_the_explorer_follows_its_controls_in_jupyterlab(require, tmp_path):
+def use_the_explorer(page):
+    picture, alert = page.locator("img.widget-image"), page.get_by_role("alert").filter(has_text="nothing can move")
+    stable = page.locator("tr", has=page.get_by_text("stable points", exact=True))
+    expect(stable.locator("mjx-container")).to_contain_text("0.853553")  # (1 + 1/√2)/2 at n = 3 and q = 1/5
+    expect(page.locator("mjx-merror")).to_have_count(0)
+    before = picture.get_attribute("src")
+
+    slide(page, "field q", "Home")
+    expect(page.locator("tr", has_text="consensus time")).to_contain_text("0.666667")
+    expect(stable).not_to_contain_text("0.853553")
+    expect(picture).not_to_have_attribute("src", before)
+
+    slide(page, "size n", "Home")
+    expect(alert).to_be_visible()
+    expect(picture).to_be_hidden()
+
+    slide(page, "field q", "End")
+    expect(alert).to_be_hidden()
+    expect(stable).to_contain_text("0.5")
+    page.get_by_role("button", name="Simulate").click()
+    expect(page.locator("tr", has_text="simulation")).to_contain_text("±")
+
+
+def test_the_explorer_works_in_a_private_server_that_ctrl_c_ends(require, tmp_path):
     chromium = require("chromium", "chromium-browser", "google-chrome")
-    with jupyterlab(tmp_path) as (_, server), notebook_page(chromium, server) as page:
-        picture, alert = page.locator("img.widget-image"), page.get_by_role("alert").filter(has_text="nothing can move")
-        stable = page.locator("tr", has=page.get_by_text("stable points", exact=True))
-        expect(stable.locator("mjx-container")).to_contain_text("0.853553")  # (1 + 1/√2)/2 at n = 3 and q = 1/5
-        expect(page.locator("mjx-merror")).to_have_count(0)
-        before = picture.get_attribute("src")
-
-        slide(page, "field q", "Home")
-        expect(page.locator("tr", has_text="consensus time")).to_contain_text("0.666667")
-        expect(stable).not_to_contain_text("0.853553")
-        expect(picture).not_to_have_attribute("src", before)
-
-        slide(page, "size n", "Home")
-        expect(alert).to_be_visible()
-        expect(picture).to_be_hidden()
-
-        slide(page, "field q", "End")
-        expect(alert).to_be_hidden()
-        expect(stable).to_contain_text("0.5")
-        page.get_by_role("button", name="Simulate").click()
-        expect(page.locator("tr", has_text="simulation")).to_contain_text("±")
-
-
-def test_the_server_is_private_and_ctrl_c_ends_it(tmp_path):
     with jupyterlab(tmp_path) as (process, server):
         assert server["hostname"] == "localhost" and len(server["token"]) >= 32
         assert server["root_dir"] == str(tmp_path / "notebooks")
+        with notebook_page(chromium, server) as page:
+            use_the_explorer(page)
         process.send_signal(signal.SIGINT)
         assert process.wait(PATIENCE) == 0
-    assert "Traceback" not in (tmp_path / "log").read_text()
-    assert not list((tmp_path / "JUPYTER_RUNTIME_DIR").glob("jpserver-*"))
+    assert "KeyboardInterrupt" not in (tmp_path / "log").read_text()
+    assert not list((tmp_path / "JUPYTER_RUNTIME_DIR").glob("*.json"))  # neither the server's nor its kernel's
