@@ -1,0 +1,108 @@
+"""What a user waits for, each in a new process, beside the plain way to do the same."""
+
+import subprocess
+import sys
+from typing import NamedTuple
+
+REPEATS = 3
+PRELUDE = "import mpmath, sympy, theory; from theory import *; from theory.symbols import *"
+
+BY_QUADRATURE = """
+def q_c(a):
+    def integrand(u):  # t = u^(1/(a − 5/2)) takes out the singular power of ∫ t^(a−2) G(e^(−t)) dt
+        t = u ** (1 / (a - 2.5))
+        x = mpmath.exp(-t)
+        return t**1.5 * ((x + x * x) * (-mpmath.expm1(-2 * t)) ** -1.5 + x / mpmath.expm1(-t)) / (a - 2.5)
+    A = mpmath.quad(integrand, [0, *(t ** (a - 2.5) for t in (1, 8, 64))]) / mpmath.gamma(a - 1)
+    return A / (A + mpmath.zeta(a - 1, 3))
+"""
+CURVE = "[2.51 + k / 100 for k in range(200)]"
+DERIVATIONS = """
+from theory._derive import QUANTITIES
+slowest = 0
+for sizes in (Uniform(n), Uniform(24), Geometric(x), Geometric(mean=10), PowerLaw(alpha), PowerLaw(2.75)):
+    for quantity in QUANTITIES:
+        start = time.perf_counter()
+        derive(quantity, Model(sizes, q=q if "disorder" in quantity or quantity in ("drift", "diffusion") else 0))
+        slowest = max(slowest, time.perf_counter() - start)
+"""
+
+
+class Case(NamedTuple):
+    name: str
+    setup: str
+    ours: str
+    peer_name: str
+    peer: str
+    limit: float
+    """In seconds, or for a case with no setup as a multiple of the peer's time."""
+
+
+CASES = [
+    Case("`import theory`", "", "import theory", "`import sympy, numpy`", "import sympy, numpy", 1.5),
+    Case(
+        "slowest of 102 derivations",
+        PRELUDE,
+        DERIVATIONS,
+        "`sympy.summation` of ⟨n⟩ alone",
+        "sympy.summation(n * x**n, (n, 3, sympy.oo))",
+        1,
+    ),
+    Case(
+        "q_c(α = 2.75) to 50 digits",
+        PRELUDE + BY_QUADRATURE,
+        "sympy.N(critical_q(PowerLaw(2.75)), 50)",
+        "`mpmath.quad` of its integral",
+        "mpmath.mp.dps = 50; q_c(mpmath.mpf(2.75))",
+        1,
+    ),
+    Case(
+        "q_c at 200 values of α",
+        PRELUDE + BY_QUADRATURE,
+        f"[float(critical_q(PowerLaw(a))) for a in {CURVE}]",
+        "`mpmath.quad` of its integral",
+        f"[q_c(mpmath.mpf(a)) for a in {CURVE}]",
+        1.5,
+    ),
+    Case(
+        "q_c to 50 digits, cut at 10^100",
+        PRELUDE,
+        "sympy.N(critical_q(PowerLaw(2.25), 10**100), 50)",
+        "the same, cut at 10^5",
+        "sympy.N(critical_q(PowerLaw(2.25), 10**5), 50)",
+        1,
+    ),
+    Case(
+        "import and first simulation, kernels cached",
+        "",
+        "import sim, theory; sim.consensus_time(theory.Uniform(3), 100, runs=10, seed=1)",
+        "import numba and compile one line",
+        "import numba; numba.njit(lambda n: n + 1)(10)",
+        4,
+    ),
+]
+
+
+def seconds(setup: str, code: str) -> float:
+    script = (
+        f"import time\n{setup}\nbegan = time.perf_counter()\n{code}\n"
+        "print(globals().get('slowest', time.perf_counter() - began))"
+    )
+    runs = (subprocess.run([sys.executable, "-c", script], capture_output=True, check=True) for _ in range(REPEATS))
+    return min(float(run.stdout) for run in runs)
+
+
+def main() -> int:
+    print("| Task | Seconds | Peer | Its seconds | Ours / peer | Limit |\n|---|--:|---|--:|--:|---|")
+    missed = False
+    for case in CASES:
+        ours, peer = seconds(case.setup, case.ours), seconds(case.setup, case.peer)
+        is_met = ours <= case.limit * (1 if case.setup else peer)
+        limit = f"{case.limit:g}{' s' if case.setup else '× peer'}{'' if is_met else ' MISSED'}"
+        print(f"| {case.name} | {ours:.3f} | {case.peer_name} | {peer:.3f} | {ours / peer:.2f} | {limit} |", flush=True)
+        missed |= not is_met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
