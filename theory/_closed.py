@@ -154,6 +154,7 @@ def _rate_at_half(sums: Moments) -> Expr:
     if not q.is_Atom and leverage.is_finite is not False and not (leverage.is_negative or leverage.is_zero):
         q_c = critical_q(sums.model, sums.N)
         kappa = q * sympy.Pow(q_c, -1, evaluate=not isinstance(q_c, Piecewise))  # inverted, its cases would not cancel
+        kappa = sympy.factor_terms(kappa) if q_c.is_number else kappa  # 1/q_c spreads its numerator over a surd
         if sympy.count_ops(kappa) < sympy.count_ops(q):
             return (kappa - 1) * leverage
     return sums.restoring(HALF)
