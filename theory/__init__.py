@@ -1,81 +1,8 @@
-"""Majority-rule opinion dynamics with random group sizes: the model, its closed forms and its solvers."""
+"""Majority-rule opinion dynamics with random group sizes: the model, its closed forms and its solvers.
 
-from importlib import import_module
-from typing import Any
+`__init__.pyi` lists the public names. Each loads on first use, so that the import itself costs next to nothing.
+"""
 
-from . import rules, symbols
-from ._closed import (
-    M,
-    consensus_prefactor,
-    critical_q,
-    diffusion,
-    disordering_prefactor,
-    drift,
-    exit_law,
-    exit_steepness,
-    flip_rates,
-    mean_leverage,
-    mean_size,
-    relaxation_rate,
-    second_moment,
-    stationary_q,
-    threshold,
-)
-from ._derive import Derivation, derive
-from ._errors import ModelError
-from ._fixed_points import fixed_points, spinodal
-from ._hypergraph import Hypergraph
-from ._lambdify import lambdify
-from ._latex import latex
-from ._model import Model
-from ._random_hypergraph import random_hypergraph
-from ._read import read_hypergraph, read_sizes
-from ._sizes import Empirical, Geometric, PowerLaw, Uniform
-from ._sums.coefficients import K, S
+import lazy_loader as _lazy_loader
 
-__all__ = [
-    "Derivation",
-    "Empirical",
-    "Geometric",
-    "Hypergraph",
-    "K",
-    "M",
-    "Model",
-    "ModelError",
-    "PowerLaw",
-    "S",
-    "Uniform",
-    "consensus_prefactor",
-    "critical_q",
-    "derive",
-    "diffusion",
-    "disordering_prefactor",
-    "drift",
-    "exit_law",
-    "exit_steepness",
-    "fixed_points",
-    "flip_rates",
-    "lambdify",
-    "latex",
-    "mean_leverage",
-    "mean_size",
-    "random_hypergraph",
-    "read_hypergraph",
-    "read_sizes",
-    "relaxation_rate",
-    "rules",
-    "second_moment",
-    "spinodal",
-    "stationary_q",
-    "symbols",
-    "threshold",
-]
-
-_LEVELS = ("asymptotic", "exact", "fokker_planck")
-
-
-def __getattr__(name: str) -> Any:
-    """Load a level on first use, so that `import theory` costs little more than SymPy."""
-    if name in _LEVELS:
-        return import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

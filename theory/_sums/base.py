@@ -31,7 +31,7 @@ class SizeSum(sympy.Function):
 
     is_commutative = True
     is_extended_real = True
-    _bits_step = 96
+    _bits_step = 88
     """Precisions are rounded up to a multiple of this, since SymPy asks for many similar ones."""
 
     def _parts(self, ctx: Context) -> list[Real]:

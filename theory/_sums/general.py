@@ -16,7 +16,7 @@ from sympy import Expr
 from .._errors import MAX_RULE_GROUP, ModelError
 from ..rules import Rule
 from .base import HALF, WRITTEN_OUT, SizeSum, primes
-from .precision import Context, Real, real
+from .precision import GUARD, Context, Real, real
 from .weights import Table, Tail, Weights
 
 SYMBOLIC_UP_TO = 200
@@ -120,7 +120,7 @@ class RuleSum(SizeSum):
         if not 0 <= self.c <= 1:
             raise ModelError(f"c = {self.c} is outside [0, 1]; give a fraction of the agents")
         c, rest, parts = real(ctx, self.c), real(ctx, 1 - self.c), []
-        for size, weight in head(self.weights, self.moment.rule, ctx.prec - 32, self.order):
+        for size, weight in head(self.weights, self.moment.rule, ctx.prec - 2 * GUARD, self.order):
             if self.c in (0, HALF, 1):
                 parts.append(real(ctx, weight) * real(ctx, self.moment.of_size(int(size), self.c, self.order)))
                 continue

@@ -15,7 +15,7 @@ Context = Any
 Real = Any
 """A number of some `Context`."""
 
-GUARD = 16
+GUARD = 12
 MAX_BITS = 4 * MAX_DIGITS
 """Enough for `MAX_DIGITS`, with the guard digits that SymPy adds."""
 

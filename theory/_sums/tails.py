@@ -5,25 +5,43 @@ A head of each sum is added term by term, and the rest costs the same for any cu
 Each expansion is asymptotic. It stops at a term below the tolerance, and raises if it finds none.
 """
 
-from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
 from itertools import count
 
 from .precision import Context, Real
 
 
+@lru_cache(maxsize=64)
 def power_sum(ctx: Context, s: Real, first: Real, last: Real) -> Real:
     """Σ n^(−s) over n = first, first + 1, ..., last. With last = ∞ this is Hurwitz's ζ(s, first)."""
-    total, n = ctx.zero, ctx.mpf(first)
-    while n <= last and n < ctx.prec / 4 + abs(s):
-        total += (term := n**-s)
-        if s > 2 and term * n < ctx.eps * total:  # the rest is below ∫ t^(−s) dt from n
+    total, n = ctx.zero, first
+    head, is_steep = min(last, int(ctx.prec / 4 + abs(s))), s > 8
+    while n <= head:
+        total += (term := _power(ctx, n, s))
+        if is_steep and term * n < ctx.eps * total:  # the rest is below ∫ t^(−s) dt from n
             return total
         n += 1
-    if n - 0.5 > last:
+    if n - 1 >= last:
         return total
-    ends = n**-s, ctx.zero if last == ctx.inf else ctx.mpf(last) ** -s
-    return total + _euler_maclaurin(ctx, s, n, ctx.mpf(last), ends, ctx.eps * (total + ends[0]))
+    ends = _power(ctx, n, s), ctx.zero if last == ctx.inf else _power(ctx, last, s)
+    return total + _euler_maclaurin(ctx, s, ctx.mpf(n), ctx.mpf(last), ends, ctx.eps * (total + ends[0]))
+
+
+def _power(ctx: Context, n: Real, s: Real) -> Real:
+    return _powers(ctx, s)(n) if type(n) is int and n < 10**4 else ctx.mpf(n) ** -s
+
+
+@lru_cache(maxsize=8)
+def _powers(ctx: Context, s: Real) -> Callable[[int], Real]:
+    """n^(−s) for small whole n. It is multiplicative, so only the primes need an exponential."""
+
+    @cache
+    def power(n: int) -> Real:
+        factor = next((prime for prime in (2, 3, 5, 7) if n % prime == 0 and n > prime), None)
+        return power(factor) * power(n // factor) if factor else ctx.mpf(n) ** -s
+
+    return power
 
 
 def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, Real], tolerance: Real) -> Real:
@@ -36,38 +54,43 @@ def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, 
     else:
         span = ctx.log1p((z - a) / a)
         integral = span if s == 1 else ctx.expm1((1 - s) * span) / (1 - s)
-    total = ends[0] * a * integral + (ends[0] + ends[1]) / 2
+    parts, smallest = [ends[0] * a * integral, (ends[0] + ends[1]) / 2], ctx.mag(tolerance)
     for sign, n, f in ((1, a, ends[0]), (-1, z, ends[1])):
-        derivative, step = sign * s * f / n, 1 / (n * n)
+        if not f:
+            continue
+        term, step, rising = sign * s * f / (12 * n), 1 / (n * n), s + 1
         for k in count(2, 2):
-            term = _bernoulli(ctx, k) * derivative
-            if abs(term) <= tolerance:
+            if not term or ctx.mag(term) < smallest:
                 break
             _require_progress(k, ctx)
-            total += term
-            derivative *= (s + (k - 1)) * (s + k) * step
-    return total
+            parts.append(term)
+            term *= rising * (rising + 1) * step * _bernoulli_ratio(ctx, k)
+            rising += 2
+    return ctx.fsum(parts)
 
 
 def slope_sum(ctx: Context, s: Real, odd: Sequence[Real], even: Sequence[Real], last: Real) -> Real:
     """Σ n^(−s) b_j Q(n) over n = 3, ..., last. The polynomial Q has these coefficients for odd and for even n."""
+    while not (odd[0] or even[0]):  # with the powers of n in s, they are shared with the plain sums
+        s, odd, even = s - 1, odd[1:] or [0], even[1:] or [0]
+    first_pair = int(ctx.prec / 2 + abs(s) / 2)
+    head, power, last_head = [], _powers(ctx, s), min(last, 2 * first_pair)
+    is_steep = s > max(len(odd), len(even)) + 8
+    for n in range(3, last_head + 1):
+        head.append((_factor(ctx, tuple(odd if n % 2 else even), n), power(n)))
+        if is_steep and n % 16 == 0 and n * n * ctx.fdot(head[-2:]) ** 2 < (ctx.eps * ctx.fdot(head)) ** 2:
+            return ctx.fdot(head)
+    if last > last_head and last != ctx.inf and last % 2:
+        head.append((_factor(ctx, tuple(odd), last), _power(ctx, last, s)))
+    total, last_pair = ctx.fdot(head), ctx.inf if last == ctx.inf else ctx.mpf(last // 2 - 1)
+    if last_pair < first_pair:
+        return total
+    return total + _paired_tail(ctx, s, odd, even, first_pair, last_pair, ctx.eps * abs(total))
 
-    def term(n: int, b: Real) -> Real:
-        return b * ctx.polyval(list(odd if n % 2 else even)[::-1], n) * ctx.mpf(n) ** -s
 
-    degree = max(len(odd), len(even)) - 1
-    total, b, j = ctx.zero, ctx.one, 1
-    while 2 * j < ctx.prec / 2 + abs(s):
-        b = b * (2 * j + 1) / (2 * j)
-        pair = [term(n, b) for n in (2 * j + 1, 2 * j + 2) if n <= last]
-        total += sum(pair)
-        if 2 * j + 2 >= last or (s > degree + 3 and j > degree and 8 * j * max(map(abs, pair)) < ctx.eps * abs(total)):
-            return total
-        j += 1
-    if last != ctx.inf and last % 2:
-        total += term(last, slope(ctx, ctx.mpf(last // 2)))
-    last_pair = ctx.inf if last == ctx.inf else ctx.mpf(last // 2 - 1)
-    return total if last_pair < j else total + _paired_tail(ctx, s, odd, even, j, last_pair, ctx.eps * abs(total))
+@lru_cache(maxsize=8192)
+def _factor(ctx: Context, polynomial: tuple[Real, ...], n: int) -> Real:
+    return slope(ctx, ctx.mpf((n - 1) // 2)) * ctx.polyval(polynomial[::-1], ctx.mpf(n))
 
 
 def _paired_tail(
@@ -79,10 +102,11 @@ def _paired_tail(
     exponent = s - degree - 0.5
     ends = y**-exponent, ctx.zero if z == ctx.inf else z**-exponent
     total, small, pair = ctx.zero, 0, []
+    ends = ends[0] * ctx.sqrt(2 / ctx.pi), ends[1] * ctx.sqrt(2 / ctx.pi)
     for k, coefficient in enumerate(_pair_series(ctx, s, odd, even, degree)):
         _require_progress(k, ctx)
         pair.append(coefficient)
-        factor = ctx.fdot(pair[::-2], _slope_series(ctx)) * ctx.sqrt(2 / ctx.pi)
+        factor = ctx.fdot(pair[::-2], _slope_series(ctx))
         scaled = ends[0] * factor, ends[1] * factor
         if factor:
             total += _euler_maclaurin(ctx, exponent + k, y / 2, z / 2, scaled, tolerance / 4)
@@ -132,8 +156,9 @@ def _slope_series(ctx: Context) -> list[Real]:
 
 
 @lru_cache(maxsize=4096)
-def _bernoulli(ctx: Context, k: int) -> Real:
-    return ctx.bernoulli(k) / ctx.factorial(k)
+def _bernoulli_ratio(ctx: Context, k: int) -> Real:
+    """The step from B_k / k! to B_(k+2) / (k+2)!."""
+    return ctx.bernoulli(k + 2) / (ctx.bernoulli(k) * (k + 1) * (k + 2))
 
 
 def _require_progress(terms: int, ctx: Context) -> None:
