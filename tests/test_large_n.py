@@ -1,6 +1,7 @@
 """Fixed points, the asymptotic level and the Fokker–Planck level."""
 
 import math
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -96,6 +97,8 @@ def test_order_two_closes_in_on_the_exact_level(model, start):
         (lambda: asymptotic.consensus_time(PowerLaw(2), 1000, 0.7, order=2), "mean size"),
         (lambda: asymptotic.disordering_time(Model(PowerLaw(2.75), q=0.9), 1000, order=2), "second moment"),
         (lambda: asymptotic.consensus_time(TRIPLES, 1000, order=3), "order = 3"),
+        (lambda: asymptotic.disordering_time(TRIPLES.at_kappa(1.01), 1000, order=2), "too small"),
+        (lambda: theory.fixed_points(PowerLaw(700)), "range of floats"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=0.05, p=1), 1000, 0.1), "metastable.*theory.exact"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=0.05, p=0), 1000, 1), "metastable.*theory.exact"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=1 / 9, p=1), 1000, 0), "metastable.*theory.exact"),
@@ -192,3 +195,21 @@ def test_a_random_start_is_the_binomial_mean():
     fixed = fokker_planck.consensus_time(GALAM, 60, k0=np.arange(61))
     assert fokker_planck.consensus_time(GALAM, 60, 0.3) == pytest.approx(weights @ fixed, rel=1e-8)
     assert (fixed[0], fixed[-1]) == (0, 0)
+
+
+def test_fixed_points_next_to_the_threshold():
+    gap = 1e-11
+    delta = math.sqrt(gap / (8 / 3 + 4 * gap / 3))  # from (1 − q)(2δ)² = 1 − 3q
+    found = theory.fixed_points(Model(Uniform(3), q=Fraction(1, 3) - Fraction(1, 3 * 10**11)))
+    assert [(c - 0.5, stable) for c, stable in found] == [
+        (pytest.approx(-delta, rel=1e-3), True),
+        (0, False),
+        (pytest.approx(delta, rel=1e-3), True),
+    ]
+    assert [stable for _, stable in theory.fixed_points(Model(PowerLaw(2.5), q=0.99))] == [True, False, True]
+
+
+@pytest.mark.parametrize("N", [10**6, 10**12, 10**18])
+def test_order_two_is_the_same_at_both_ends(N):
+    low, high = asymptotic.consensus_time(TRIPLES, N, k0=[5, N - 5], order=2)
+    assert [low, high] == pytest.approx([(math.log(5) + np.euler_gamma) / 3] * 2, rel=1e-4)

@@ -97,3 +97,13 @@ def test_the_erf_law_is_too_flat_for_a_heavy_tail(exponent, ratio):
 def test_the_leading_disordering_law_is_far_off():
     model = Model(Uniform(3)).at_kappa(1.2)
     assert [round(level.disordering_time(model, 10**5), 2) for level in (asymptotic, exact)] == [19.19, 15.00]
+
+
+def test_larger_groups_widen_the_exit_curve():
+    assert [round(float(theory.exit_steepness(Uniform(size), N) / N), 2) for size in (3, 5, 11, 101)] == [
+        2,
+        1.56,
+        1.04,
+        0.33,
+    ]
+    assert exact.exit_probability(Uniform(11), 1000, 0.52) < exact.exit_probability(Uniform(3), 1000, 0.52)

@@ -144,3 +144,26 @@ def test_an_edit_to_an_imported_function_makes_a_new_rule(monkeypatch):
     monkeypatch.setattr(by_definition, "majority", lambda n, l: {n: 1})
     after = theory.drift(Model(Uniform(3), rule=rule()))
     assert (before.subs(c, 0), after.subs(c, 0)) == (0, 3)
+
+
+@pytest.mark.parametrize("power", [2.5, Rational(5, 2)])
+def test_symmetry_is_seen_through_floats_and_surds(power):
+    model = Model(
+        Uniform(5), rule=rules.Rule(lambda n, l: {n: (w := l**power / (l**power + (n - l) ** power)), 0: 1 - w})
+    )
+    wins = [l**2.5 / (l**2.5 + (5 - l) ** 2.5) for l in range(6)]
+    A = sum((5 * wins[l] - l) * math.comb(5, l) * (2 * l - 5) for l in range(6)) / 16
+    mu = 5 * (1 - 5 * wins[1])
+    assert float(theory.critical_q(model)) == pytest.approx(A / (A + 5))
+    assert float(theory.consensus_prefactor(model)) == pytest.approx(1 / mu + 1 / (2 * A))
+    assert float(theory.consensus_prefactor(model, balanced=False)) == pytest.approx(1 / mu)
+    assert theory.fixed_points(model) == [(0, True), (0.5, False), (1, True)]
+    noisy = model.at_kappa(2)
+    assert asymptotic.disordering_time(noisy, 10**4, order=2) == pytest.approx(
+        exact.disordering_time(noisy, 10**4), abs=0.02
+    )
+
+
+def test_the_erf_law_is_refused_where_the_ends_repel():
+    with pytest.raises(ModelError, match="metastable"):
+        theory.exit_law(Model(Uniform(5), rule=rules.MajorityMinority(0.75)), 100)

@@ -14,13 +14,11 @@ from sympy import Expr
 from ._errors import ModelError
 from ._lambdify import Function, lambdify
 from ._model import Model, as_model
-from ._moments import Moments, population
+from ._moments import HALF, ROUNDING, Moments, population
 from ._numbers import refuse_symbols
 from ._sizes import Sizes
+from ._sums import floats
 from .symbols import c
-
-ROUNDING = 1e-14
-"""A drift or slope below this share of ⟨n⟩ counts as zero, so that a double root stays one root."""
 
 _STEPS = np.geomspace(1e-12, 0.02, 80)
 _GRID = np.unique([*np.linspace(0, 1, 1001), *_STEPS, *(0.5 - _STEPS), *(0.5 + _STEPS), *(1 - _STEPS)])
@@ -29,6 +27,10 @@ _GRID = np.unique([*np.linspace(0, 1, 1001), *_STEPS, *(0.5 - _STEPS), *(0.5 + _
 class FixedPoint(NamedTuple):
     c: float
     stable: bool
+
+
+_UNRESOLVED_PAIR = [FixedPoint(0.5 - 2**-54, True), FixedPoint(0.5, False), FixedPoint(0.5 + 2**-53, True)]
+"""Under a heavy tail, the ordered states may lie nearer to ½ than any float."""
 
 
 class Spinodal(NamedTuple):
@@ -43,6 +45,7 @@ class Flow:
         self.sums = sums = Moments(model, N)
         if not sums.converges(1):
             raise ModelError(f"the drift of {model} is infinite, since ⟨n⟩ diverges; give a finite N, or alpha > 2")
+        floats.require_range(sums.weights)
         self.has_drift = sums.total("drift", c) != 0
         self.v = self._function(sums.total("drift", c))
         self.mean_size = float(sums.size() / sums.norm)
@@ -73,7 +76,9 @@ class Flow:
                 "use theory.fokker_planck, theory.exact or sim"
             )
         values = {point: self.v(point) for point in sorted({0.0, 0.5, 1.0, *self.turning_points})}
-        for point in self.turning_points:
+        if self.sums.vanishes(self.sums.total("drift", HALF)):
+            values[0.5] = 0.0
+        for point in self.turning_points:  # a double root stays one root
             distance = min(abs(point - exact) for exact in (0, 0.5, 1, point + 1) if not values.get(exact))
             if abs(values[point]) < ROUNDING * self.mean_size * distance:
                 values[point] = 0.0
@@ -82,10 +87,14 @@ class Flow:
                 values[_root(self.v, left, right)] = 0.0
         roots = sorted(point for point, value in values.items() if value == 0)
         between = [self.v((left + right) / 2) for left, right in pairwise([0.0, *roots, 1.0])]
-        return [
-            FixedPoint(root, (root == 0 or below > 0) and (root == 1 or above < 0))
-            for root, (below, above) in zip(roots, pairwise(between), strict=True)
-        ]
+        points = []
+        for root, (below, above) in zip(roots, pairwise(between), strict=True):
+            attracts = (root == 0 or below > 0) and (root == 1 or above < 0)
+            if attracts and root == 0.5 and self.slope(root) > 10 * ROUNDING * self.mean_size:
+                points += _UNRESOLVED_PAIR
+            else:
+                points.append(FixedPoint(root, attracts))
+        return points
 
 
 def flow(model: Model | Sizes, N: Any) -> Flow:
@@ -136,7 +145,8 @@ def spinodal(model: Model | Sizes, N: Any = None) -> Spinodal:
     def fold(c: Any) -> Any:
         return rule.slope(c) * (c - p) - rule.v(c)  # the numerator of dq/dc
 
-    folds = [point for point in _crossings(fold, 10 * ROUNDING * rule.mean_size) if abs(point - p) > 1e-4]
+    margin = 1e-4 if abs(rule.v(p)) < ROUNDING * rule.mean_size else 0  # there the branch is 0/0
+    folds = [point for point in _crossings(fold, 10 * ROUNDING * rule.mean_size) if abs(point - p) > margin]
     branch = [Spinodal(rule.v(point) / (rule.v(point) + rule.mean_size * (point - p)), point) for point in folds]
     if not (allowed := [point for point in branch if 0 < point.q < 1]):
         raise ModelError(

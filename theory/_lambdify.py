@@ -15,12 +15,15 @@ from sympy import Expr, Rational
 from . import symbols
 from ._errors import ModelError
 from ._numbers import exact
+from ._sizes import FloorPower
 from ._sums import floats
 from ._sums.base import SizeSum
 from ._sums.coefficients import K, S, b
-from ._sums.general import bernstein
+from ._sums.polynomials import minus, stable_terms
 
 Function = Callable[..., Any]
+
+_PLAIN = {"minus": np.subtract}
 
 
 def lambdify(args: sympy.Symbol | Iterable[sympy.Symbol], expr: Any, backend: str = "numpy") -> Function:
@@ -69,7 +72,7 @@ def _rational(value: Any, symbol: Expr) -> Expr:
 def _for_numpy(arguments: tuple[Expr, ...], expr: Expr) -> Function:
     plain, calls = _prepared(expr)
     names = {call.name: floats.as_function(call.table) if call.table else _slow(call) for call in calls}
-    inner = sympy.lambdify(arguments, plain, [names, "scipy", "numpy"], cse=True)
+    inner = sympy.lambdify(arguments, plain, [names | _PLAIN, "scipy", "numpy"], cse=True)
 
     def function(*values: Any) -> Any:
         arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
@@ -99,7 +102,8 @@ def _for_numba(arguments: tuple[Expr, ...], expr: Expr) -> Function:
 
         return compiled(through_python)
 
-    names = {call.name: native(call) for call in calls} | {"inf": math.inf, "nan": math.nan}
+    names = {call.name: native(call) for call in calls} | {"inf": math.inf, "nan": math.nan, "math": math}
+    names["minus"] = compiled(lambda left, right: left - right)
     scalar = compiled(sympy.lambdify(arguments, plain, [names, "math"]))
     if not arguments:
         return scalar
@@ -136,18 +140,30 @@ def _prepared(expr: Expr) -> tuple[Expr, list[_Call]]:
     def rewrite(part: Any) -> Any:
         if isinstance(part, Expr) and part.is_number:
             return part if not part.is_finite or (part.is_Integer and abs(part) < 2**31) else part.evalf(17)
-        if isinstance(part, SizeSum | b) or (isinstance(part, sympy.floor) and part.args[0].is_Pow):
+        if isinstance(part, SizeSum | b | FloorPower):
             point = [rewrite(part.c)] if isinstance(part, SizeSum) else []
             node = part.but(c=_POINT) if point and part.c.free_symbols else part
             call = calls.setdefault(node, _call(f"sum_{len(calls)}", node))
             return sympy.Function(call.name, real=True)(*call.parameters, *point[: node.has(_POINT)])
         if part.is_Pow and part.exp.is_Rational:
             return rewrite(part.base) ** part.exp
-        if part.is_Add and part.has(symbols.c) and (stable := _in_bernstein_form(part)) is not None:
-            return sympy.Add(*map(rewrite, sympy.Add.make_args(stable)))
+        if part.is_Add and (tail := _as_erfc(part)) is not None:
+            return rewrite(tail)
+        if part.is_Add and part.has(symbols.c) and not part.has(minus):
+            polynomial, others = stable_terms(part)
+            return sympy.Add(*map(rewrite, (polynomial, *others)))
         return part.func(*map(rewrite, part.args)) if part.args else part
 
     return rewrite(_through_b(expr)), list(calls.values())
+
+
+def _as_erfc(total: Expr) -> Expr | None:
+    """a ± a erf(z) as a erfc(∓z), which keeps the digits of a tail."""
+    constant, rest = total.as_coeff_Add()
+    factor, function = rest.as_coeff_Mul()
+    if not (isinstance(function, sympy.erf) and abs(factor) == abs(constant)):
+        return None
+    return constant * sympy.Function("erfc")(-factor / constant * function.args[0])
 
 
 def _through_b(expr: Expr) -> Expr:
@@ -187,18 +203,3 @@ def _slow(call: _Call) -> Function:
             return math.nan
 
     return np.vectorize(function, otypes=[float])
-
-
-def _in_bernstein_form(polynomial: Expr) -> Expr | None:
-    """Plain powers of c cancel at high degree, and the products c^l (1 − c)^(n−l) do not."""
-    c = symbols.c
-    powers = [term.as_coeff_exponent(c) for term in polynomial.args]
-    if not all(power.is_Integer and power >= 0 and not factor.has(c) for factor, power in powers):
-        return None
-    if not 4 < (degree := int(max(power for _, power in powers))) <= 1000:
-        return None
-    controls = [
-        sympy.Add(*(a * Rational(math.comb(l, int(k)), math.comb(degree, int(k))) for a, k in powers if k <= l))
-        for l in range(degree + 1)
-    ]
-    return bernstein(controls, c)

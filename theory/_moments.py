@@ -18,6 +18,9 @@ from ._sums.majority import Chord, Count, Drift, Gain, Square, Tie
 from ._sums.weights import Power, Table, Weights, weights_of
 from .rules import Majority
 
+ROUNDING = 1e-14
+"""A drift or slope below this share of ⟨n⟩ counts as zero."""
+
 
 def population(N: Any) -> Expr | None:
     """N as a closed form takes it: a whole number, a symbol, or None for N → ∞."""
@@ -72,6 +75,19 @@ class Moments:
             kept = {"drift": Drift, "square": Square, "gain": Gain}[kind](weights, c, order)
         share = tie_share(kind, rule.ties)
         return kept + share * Tie(weights.times_n(int(kind == "square")), c, order) if share else kept
+
+    def vanishes(self, total: Expr) -> bool:
+        """Whether a sum is zero. A rule written in floats is symmetric only up to their rounding."""
+        if total == 0 or isinstance(self.model.rule, Majority):
+            return total == 0
+        if total.is_number:
+            return bool(abs(total.evalf(3)) < ROUNDING * self.size())
+        return sympy.simplify(total) == 0
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether the rule has a fixed point at c = ½."""
+        return self.vanishes(self.rule("drift", HALF))
 
     def chord(self, c: Expr) -> Expr | None:
         """The rule's drift over c − ½, if that can be written without the division."""

@@ -297,7 +297,7 @@ class PowerLaw(Tailed):
         return {"alpha": self.alpha, "n_max": self.n_max, "eta": self.eta}
 
     def _cutoffs(self, N: Any) -> list[Expr]:
-        return super()._cutoffs(N if N is None or self.eta is None else _floor_power(sympy.S(N), self.eta))
+        return super()._cutoffs(N if N is None or self.eta is None else FloorPower(N, self.eta))
 
     def _log_probabilities(self, sizes: NDArray[np.int64], N: int) -> NDArray[np.float64]:
         ctx = context(96)
@@ -310,16 +310,30 @@ def _cutoff(n_max: Any) -> Expr | None:
     return None if n_max is None or n_max in (oo, math.inf) else whole(n_max, "n_max", SMALLEST, MAX_N_CLOSED_FORM)
 
 
-def _floor_power(N: Expr, eta: Expr) -> Expr:
+class FloorPower(sympy.Function):
     """⌊N^η⌋, without the rounding that would turn ⌊1000^(1/3)⌋ into 9."""
-    if not (N.is_Integer and eta.is_number):
-        return sympy.floor(N**eta)
-    if eta.is_Rational:
-        root, is_exact = sympy.integer_nthroot(int(N), eta.q) if eta.q <= int(N).bit_length() else (0, False)
-        if is_exact:
-            return Integer(root**eta.p)
-    digits = int(N).bit_length() + 30  # N^η is irrational here, and this many digits tell it from an integer
-    return Integer(int(sympy.exp(eta.evalf(digits) * sympy.log(N).evalf(digits))))
+
+    is_integer = is_positive = True
+
+    @classmethod
+    def eval(cls, N: Expr, eta: Expr) -> Expr | None:
+        if oo == N or eta == 1:
+            return N
+        if not (N.is_number and eta.is_number):
+            return None
+        N, eta = sympy.floor(exact(N, "N")), exact(eta, "eta")
+        if eta.is_Rational and eta.q <= int(N).bit_length():
+            root, is_exact = sympy.integer_nthroot(int(N), eta.q)
+            if is_exact:
+                return Integer(root**eta.p)
+        digits = int(N).bit_length() + 30  # N^η is irrational here, and this many digits tell it from an integer
+        return Integer(int(sympy.exp(eta.evalf(digits) * sympy.log(N).evalf(digits))))
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(sympy.floor(self.args[0] ** self.args[1]))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return self._sympystr(printer) + ("" if exp is None else f"^{{{exp}}}")
 
 
 def _plain(value: Expr) -> Any:

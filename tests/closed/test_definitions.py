@@ -170,3 +170,19 @@ def test_the_kappa_form(sizes):
 def test_refusals(call, words):
     with pytest.raises(ModelError, match=words):
         call()
+
+
+def test_limits_and_series_in_the_parameters():
+    assert sympy.limit(theory.critical_q(Uniform(n)), n, sympy.oo) == 1
+    assert sympy.limit(theory.mean_leverage(Uniform(n)) / n ** Rational(3, 2), n, sympy.oo) == sympy.sqrt(2 / sympy.pi)
+    assert sympy.series(theory.mean_size(Geometric(x), 50), x, 0, 3).removeO() == 3 + x + x**2
+
+
+def test_a_float_N_is_the_whole_number_that_was_meant():
+    late = theory.critical_q(PowerLaw(2, eta=1 / 3), N).subs(N, 1e3)
+    assert float(late) == pytest.approx(float(theory.critical_q(PowerLaw(2), 10)))
+
+
+@pytest.mark.parametrize("sizes", [Uniform(n), Geometric(mean=5), PowerLaw(alpha)], ids=str)
+def test_the_rate_vanishes_exactly_at_the_threshold(sizes):
+    assert theory.relaxation_rate(Model(sizes).at_kappa(1)).subs(alpha, 3) == 0

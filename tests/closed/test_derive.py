@@ -35,6 +35,8 @@ def test_every_quantity_verifies(quantity, sizes):
         ("exit_steepness", PowerLaw(alpha), N),
         ("exit_steepness", Model(Empirical({3: 1, 14: 1}), rule=rules.Majority("coin")), 100),
         ("drift", PowerLaw(2.75), None),
+        ("disordering_prefactor", Model(PowerLaw(alpha)).at_kappa(1.2), None),
+        ("critical_q", Geometric(mean=sympy.Symbol("m")), None),
         ("stationary_q", PowerLaw(1.5), None),
         ("critical_q", Model(Uniform(5), rule=rules.Contrarians(sympy.Symbol("a"))), None),
         ("consensus_prefactor", Model(PowerLaw(2.5, n_max=20), rule=rules.MajorityMinority(0.95)), None),

@@ -108,3 +108,11 @@ def test_a_constant_is_broadcast():
 def test_bad_input(arguments, words):
     with pytest.raises(ModelError, match=words):
         lambdify(*arguments)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+def test_digits_are_kept_next_to_the_zeros_and_in_the_tails(backend):
+    forms = [theory.drift(Model(Uniform(7), q=0.3, p=1)), theory.drift(Model(Geometric(mean=5)).at_kappa(1.2))]
+    for form in [*forms, theory.flip_rates(Uniform(6))[0], theory.exit_law(Uniform(3), 1000)]:
+        expected = [float(sympy.N(form.subs(c, Rational(point)), 20, maxn=400)) for point in POINTS]
+        assert lambdify(c, form, backend)(np.array(POINTS)) == pytest.approx(expected, rel=1e-11, abs=0)

@@ -31,8 +31,8 @@ def consensus_prefactor(model: Model | Sizes, N: Any = None, *, balanced: bool =
     sums = Moments(model, N)
     ends = consensus_ends(sums.model, sums.N)
     approach = [_approach(sums, sympy.Integer(end)) for end in (0, 1) if ends[end]]
-    escapes = balanced and all(ends) and sums.rule("drift", HALF) == 0
-    if not escapes and len(set(approach)) > 1:
+    escapes = balanced and all(ends) and sums.is_balanced
+    if not escapes and len(set(approach)) > 1 and not sums.vanishes(approach[0] - approach[1]):
         raise ModelError(
             f"in {sums.model} the two ends attract at different rates, so B depends on the start; "
             "use theory.asymptotic.consensus_time, which takes c0"
@@ -81,6 +81,7 @@ def exit_steepness(model: Model | Sizes, N: Any, *, truncate: bool = True) -> Ex
     N, sums = with_population(model, N, truncate)
     require_exit(sums.model, sums.N)
     symmetric(model, sums.N, "steepness about c = 1/2")
+    _refuse_traps(sums, (0, 1))
     return Piecewise((N * _escape(sums) / sums.rule("square", HALF), sums.converges(2)), (0, True))
 
 

@@ -68,6 +68,8 @@ def _rate_at_half(sums: Moments) -> Expr:
     q, leverage = sums.model.q, sums.rule("drift", HALF, 1)
     if not q.is_Atom and leverage.is_finite is not False and not (leverage.is_negative or leverage.is_zero):
         q_c = critical_q(sums.model, sums.N)
+        if q == q_c:
+            return sympy.S.Zero
         kappa = q * sympy.Pow(q_c, -1, evaluate=not isinstance(q_c, Piecewise))  # inverted, its cases would not cancel
         kappa = sympy.factor_terms(kappa) if q_c.is_number else kappa  # 1/q_c spreads its numerator over a surd
         if sympy.count_ops(kappa) < sympy.count_ops(q):
@@ -108,7 +110,7 @@ def _is_allowed(model: Model, symbol: sympy.Symbol, root: Expr, N: Any) -> bool:
 
 def symmetric(model: Model | Sizes, N: Any, what: str) -> Moments:
     sums = Moments(model, N)
-    if (push := sums.rule("drift", HALF)) != 0 and sympy.simplify(push) != 0:
+    if not sums.is_balanced:
         raise ModelError(
             f"{sums.model} has no {what}: its rule favours one side, so c = 1/2 is no fixed point; "
             "use theory.fixed_points, or a rule that treats both views alike"

@@ -7,7 +7,7 @@ import sympy
 
 from .. import symbols
 from .._derive import QUANTITIES, derive
-from .._errors import MAX_DIGITS
+from .._errors import MAX_DIGITS, ModelError
 from .options import add_model_options, model_from, parse_integer, parse_number
 
 NEED_A_FIELD = ("R", "L", "drift", "second_moment", "diffusion", "relaxation_rate", "disordering_prefactor")
@@ -32,9 +32,12 @@ def run(args: argparse.Namespace) -> int:
     model = model_from(args, N, q=symbols.q if args.quantity in NEED_A_FIELD else 0)
     derivation = derive(args.quantity, model, N, balanced=not args.unbalanced)
     print(derivation, flush=True)
-    verification = None if args.no_verify else derivation.verify()
-    if verification is not None:
-        print(f"\nVerification\n{verification}")
+    verification = None
+    try:
+        if not args.no_verify:
+            print(f"\nVerification\n{(verification := derivation.verify())}")
+    except ModelError as error:
+        print(f"\nNot verified: {error}")
     result = derivation.result
     print(f"\n{args.quantity} = {sympy.N(result, digits, maxn=2 * digits + 100) if result.is_number else result}")
     return int(verification is not None and not verification)

@@ -31,7 +31,9 @@ class Step:
         return " = ".join(map(str, self.sides))
 
     def _repr_markdown_(self) -> str:
-        return f"{self.reason}\n\n$$ {' = '.join(map(sympy.latex, self.sides))} $$"
+        left, *rest = map(sympy.latex, self.sides)
+        joint = r" \\ &= " if sum(map(len, rest)) > 150 else " = "
+        return f"{self.reason}\n\n$$ \\begin{{aligned}} {left} &= {joint.join(rest)} \\end{{aligned}} $$"
 
 
 class Verdict(NamedTuple):

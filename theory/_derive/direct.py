@@ -10,6 +10,7 @@ from functools import cache
 import sympy
 from sympy import Expr
 
+from .._errors import ModelError
 from .._model import Model
 from .._sums.general import head
 from .._sums.precision import Context, Real, context, real
@@ -19,6 +20,7 @@ from ..symbols import n
 from .notation import Even, Jump, Pairs, Slope, Vote
 
 BITS = 400
+MOST_OUTCOMES = 50_000
 HEAD, TERM_BY_TERM, FITTED = 200, 3000, 24
 """A sum of more than TERM_BY_TERM terms takes HEAD of them one by one, and fits FITTED powers to the rest."""
 
@@ -40,6 +42,11 @@ def mean(model: Model, weights: Weights, summand: Expr) -> Expr:
     ctx = context(BITS)
     if summand.has(Jump):
         sizes = head(weights, model.rule, 90)
+        if len(model.rule(largest := int(sizes[-1][0]), 0)) * sum(size for size, _ in sizes) > MOST_OUTCOMES:
+            raise ModelError(
+                f"a verification would read every outcome of {model.rule} for groups of up to {largest}, "
+                "which takes too long; give the sizes a smaller cutoff n_max"
+            )
         values = (summand.subs(n, size).replace(Jump, lambda *args: jump(model, Jump(*args))) for size, _ in sizes)
         total = ctx.fdot(
             (real(ctx, weight), real(ctx, value)) for (_, weight), value in zip(sizes, values, strict=True)

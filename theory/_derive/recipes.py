@@ -169,7 +169,7 @@ class _Argument:
 
     def consensus_prefactor(self) -> Name:
         ends = consensus_ends(self.model, self.sums.N)
-        escapes = self.balanced and all(ends) and self.sums.rule("drift", HALF) == 0
+        escapes = self.balanced and all(ends) and self.sums.is_balanced
         alike = len({self.sums.restoring(sympy.Integer(end)) for end in (0, 1)}) == 1
         rates = [self.approach(end) for end in ((1,) if all(ends) and alike else (0, 1)) if ends[end]]
         rate = rates[0] if len(rates) == 1 else 2 / (1 / rates[0] + 1 / rates[1])

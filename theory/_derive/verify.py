@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
 from sympy import Expr, Rational
 
 from .. import symbols
+from .._errors import ModelError
 from .._model import Model
 from .._sums.base import WRITTEN_OUT
 from .._sums.weights import Table, weights_of
@@ -33,7 +34,7 @@ _SAMPLES: dict[Any, tuple[Any, ...]] = {
     symbols.q: ("19/20", "9/10"),
     symbols.kappa: ("51/50", "101/100"),
 }
-_OTHER = ("7/10", "9/11")
+_OTHER = ("7/10", "9/11", "7/2", "19/5")
 
 Known = dict[Expr, Expr]
 
@@ -104,10 +105,21 @@ def _at_samples(source: Expr, right: Expr, model: Model, N: Expr | None) -> tupl
     if source.has(Mean) or right.has(Mean):
         free |= model.sizes.free_symbols | (N.free_symbols if N is not None else set())
     points = {tuple((symbol, _sample(symbol, k)) for symbol in sorted(free, key=str)) for k in range(4)}
-    outcomes = [_agree(*(_value(side, dict(point), model, N) for side in (source, right))) for point in points]
+    outcomes = [
+        _agree(*(_value(side, point, model, N) for side in (source, right))) for point in _allowed(points, model)
+    ]
     tested = [outcome for outcome in outcomes if outcome is not None]
     where = f", at {len(tested)} values of {', '.join(sorted(map(str, free)))}" if len(points) > 1 else ""
     return bool(tested) and all(tested), f"numerically, to {DIGITS} digits{where}"
+
+
+def _allowed(points: Iterable[Any], model: Model) -> Iterator[Known]:
+    for point in map(dict, points):
+        try:
+            model.subs(point)
+        except ModelError:
+            continue
+        yield point
 
 
 def _sample(symbol: Expr, k: int) -> Expr:

@@ -12,7 +12,7 @@ from sympy import Expr, Rational
 from .. import symbols
 from .._numbers import exact
 from .precision import GUARD, Context, Real, add_up, context, real
-from .weights import Power, Table, Tail, Weights
+from .weights import Power, Ratio, Table, Tail, Weights
 
 HALF = Rational(1, 2)
 
@@ -86,6 +86,10 @@ class SizeSum(sympy.Function):
         return sympy.Add(by_c, *by_weights)
 
     def _eval_nseries(self, x: Expr, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        if isinstance(self.weights, Ratio) and self.weights.args[0].subs(x, 0) == 0:  # only small sizes count
+            ratio, _, power = self.weights.args
+            head = Ratio(ratio, sympy.Min(self.weights.largest, sympy.ceiling(n) + 3), power)
+            return self.but(head).doit()._eval_nseries(x, n, logx, cdir) + sympy.Order(x**n, x)
         total, derivative = sympy.Order(x**n, x), self
         for k in range(int(sympy.ceiling(n))):
             value = derivative.subs(x, 0)

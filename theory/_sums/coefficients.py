@@ -15,6 +15,9 @@ EXACT_UP_TO = 5000
 """Above this size a number keeps its name, since its digits would fill pages. `doit` gives them."""
 
 
+_EVEN, _REST = sympy.symbols("e_n stirling_rest", nonnegative=True)
+
+
 class _OfSize(sympy.Function):
     """A function of the size, which keeps its name for a symbol and is exact for a number."""
 
@@ -43,6 +46,21 @@ class _OfSize(sympy.Function):
 
     def _eval_evalf(self, prec: int) -> Expr | None:
         return self._closed_form(self.args[0])._eval_evalf(prec) if self.args[0].is_Integer else None
+
+    def _eval_is_meromorphic(self, x: Expr, a: Expr) -> bool | None:
+        return None if self.has(x) else True
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr | None, cdir: int) -> Expr:
+        if self.args[0].subs(x, 0).is_finite:
+            return self.subs(x, 0)
+        raise sympy.PoleError(f"{self} grows with the size")  # so that `limit` turns to the form below
+
+    def _eval_rewrite_as_tractable(self, n: Expr, **hints: Any) -> Expr:
+        """Stirling's form, for a limit n → ∞. A limit that depends on the parity e_n, or on the rest, keeps them."""
+        y = n + Rational(1, 2) - _EVEN
+        slope = sympy.sqrt(2 * y / sympy.pi) * (1 + _REST / n**2)
+        form = self if isinstance(self, b) else self._closed_form(n)
+        return form.xreplace({b(n): slope, (-1) ** n: 2 * _EVEN - 1}).rewrite("tractable", **hints)
 
     def _subscript(self) -> Expr:
         return self.args[0]

@@ -11,16 +11,18 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from .._errors import ModelError
 from . import series
 from .base import HALF, SizeSum
 from .general import RuleSum, head
 from .majority import MajoritySum
 from .precision import context
-from .weights import Power
+from .weights import Power, Weights
 
 Floats = NDArray[np.float64]
 
 BITS = 55
+STEEPEST = 300
 REACH = 10**35
 """No float is nearer to ½ than 5e-17, so w^i has died out by this i."""
 
@@ -83,9 +85,19 @@ def has_expansion(node: SizeSum) -> bool:
     return not isinstance(node, MajoritySum) or bool(node.term.even) != bool(node.term.odd)
 
 
+def require_range(weights: Weights) -> None:
+    """Raise if the weights are too small for floats."""
+    if isinstance(weights, Power) and (weights.args[0] - STEEPEST).is_positive:
+        raise ModelError(
+            f"n^(-alpha) is beyond the range of floats for alpha above {STEEPEST}; "
+            "use Uniform(3), which such a law equals to 37 digits"
+        )
+
+
 @lru_cache(maxsize=128)
 def expansion(node: SizeSum) -> Expansion:
     """The table of a sum whose weights are numbers."""
+    require_range(node.weights)
     at_half = float(node.but(c=HALF))
     if isinstance(node, RuleSum):
         return _bernstein(node, at_half)

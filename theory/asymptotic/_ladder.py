@@ -12,7 +12,7 @@ from sympy import Expr, Float, Integer
 
 from .._errors import ModelError
 from .._model import Model
-from .._sizes import Geometric, Listed
+from .._sizes import FloorPower, Geometric, Listed
 from .._sums import terms
 from .._sums.base import SizeSum
 from .._sums.majority import MajoritySum
@@ -84,7 +84,7 @@ class Ladder:
         return lambda k: self._number(explicit + sum(rate * _growth(node, k) for node, rate in by_sum.items()), k)
 
     def _number(self, expression: Expr, k: int) -> Real:
-        cutoff = N if self._eta == 1 else sympy.floor(N**self._eta)
+        cutoff = FloorPower(N, self._eta)
         sums = {node: node.xreplace({cutoff: _cutoff(k)}).evalf(DIGITS) for node in expression.atoms(SizeSum)}
         population = Float(2, WIDE) ** (k / self._eta)
         value = expression.xreplace(sums).xreplace({N: population}).evalf(DIGITS)

@@ -1,6 +1,7 @@
 """The three observables as N → ∞."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._fixed_points import Flow, flow
 from .._model import Model
 from .._protocol import Value, consensus_ends, exit_starts, numeric, require_disordering, require_exit, time_starts
 from .._sizes import Sizes
-from ._passage import Passage, flight, rate_at, require_moment
+from ._passage import Passage, flight, positive, rate_at, require_moment
 
 MAX_N = 10**18
 
@@ -32,9 +33,9 @@ def consensus_time(model: Model | Sizes, N: int, c0: Any = 0.5, *, k0: Any = Non
     ends, starts = consensus_ends(model, N), time_starts(N, c0, k0)
     passage = Passage(_flow(model, N), N, _order(order), ends)
     if starts.counts is not None:
-        return starts.shaped([passage.time(int(k) / N, 0.0) for k in starts.counts])
+        return starts.shaped([passage.time(Fraction(int(k), N), 0.0) for k in starts.counts])
     assert starts.fractions is not None
-    return starts.shaped([passage.time(float(c), c * (1 - c)) for c in starts.fractions])
+    return starts.shaped([passage.time(Fraction(c), c * (1 - c)) for c in starts.fractions])
 
 
 def disordering_time(model: Model | Sizes, N: int, *, order: int = 1) -> float:
@@ -54,7 +55,8 @@ def disordering_time(model: Model | Sizes, N: int, *, order: int = 1) -> float:
         return prefactor * math.log(N)
     require_moment(model, 2)
     field = _flow(model, N)
-    return prefactor * (math.log(N / (2 * prefactor * field.s(0.5))) + np.euler_gamma) + flight(field, 0.5, 1.0)
+    time = prefactor * (math.log(N / (2 * prefactor * field.s(0.5))) + np.euler_gamma) + flight(field, 0.5, 1.0)
+    return positive(time, model, N)
 
 
 def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = None) -> Value:

@@ -8,6 +8,7 @@ the goal. Each escape and approach gives a logarithm. Matching them to the fligh
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -34,18 +35,19 @@ class Passage:
         self.field, self.N, self.order, self.model = field, N, order, field.sums.model
         self.goals = [float(end) for end in (0, 1) if ends[end]]
 
-    def time(self, start: float, spread: float) -> float:
+    def time(self, exact_start: Fraction, spread: float) -> float:
         """From a fraction whose variance is spread/N."""
-        if start in self.goals:
+        if exact_start in self.goals:
             return 0.0
+        start = min(float(exact_start), 1 - 2**-53) if exact_start < 1 else 1.0
         for point, stable in self.field.fixed_points:
             if not stable and 0 < point < 1 and self._is_near(point, start, spread):
-                return self._from_unstable(point, start, spread)
+                return positive(self._from_unstable(point, start, spread), self.model, self.N)
         goal = self._goal(start, self.field.v(start) > 0)
         self._refuse_rare_falls(start, spread, goal)
         if self.order == 1:
             return math.log(self.N) / rate_at(self.field, goal)
-        return self._approach(goal, start)
+        return positive(self._approach(goal, exact_start), self.model, self.N)
 
     def _is_near(self, point: float, start: float, spread: float) -> bool:
         if abs(start - point) <= 0.51 / self.N + 1e-15:
@@ -105,12 +107,12 @@ class Passage:
                 "stay so long that they dominate the mean, so T is not B ln N; use theory.exact.consensus_time"
             )
 
-    def _approach(self, goal: float, start: float) -> float:
+    def _approach(self, goal: float, start: float | Fraction) -> float:
         """The last of N·u minority agents, each with a line that lasts as C e^(−μτ), goes at [ln(N u C) + γ]/μ."""
         require_moment(self.model, 1)
         rate = rate_at(self.field, goal)
-        last_agent = (math.log(self.N * abs(goal - start)) + np.euler_gamma) / rate + _branching(self.field, goal)
-        return last_agent + flight(self.field, goal, start)
+        last_agent = (math.log(self.N * abs(int(goal) - start)) + np.euler_gamma) / rate + _branching(self.field, goal)
+        return last_agent + flight(self.field, goal, float(start))
 
 
 def _action(field: Flow, path: Any) -> Any:
@@ -121,6 +123,8 @@ def _action(field: Flow, path: Any) -> Any:
 
 def flight(field: Flow, point: float, other: float) -> float:
     """∫ [1/|v| − 1/|v′ (c − point)|] dc between a fixed point and another c: the time of flight less its logarithm."""
+    if abs(other - point) < 1e-8:  # it is of that order, and floats next to 1 cannot resolve it
+        return 0.0
     rate = rate_at(field, point)
     return _graded(lambda c: 1 / np.abs(field.v(c)) - 1 / (rate * np.abs(c - point)), point, other, field)
 
@@ -135,8 +139,12 @@ def _graded(integrand: Callable[[Any], Any], point: float, other: float, field: 
     panels = np.unique(np.clip(edges, 0, 1))
     nodes, weights = np.polynomial.legendre.leggauss(8)
     widths = np.diff(panels)[:, None] / 2
-    values = integrand(point + (other - point) * (panels[:-1, None] + widths * (nodes + 1)))
+    values = integrand(_off(point, point + (other - point) * (panels[:-1, None] + widths * (nodes + 1)), other))
     return length * float(np.sum(widths * weights * values))
+
+
+def _off(point: float, nodes: Any, other: float) -> Any:
+    return np.where(nodes == point, np.nextafter(point, other), nodes)
 
 
 def _branching(field: Flow, end: float) -> float:
@@ -166,6 +174,16 @@ def _mean_log(shift: float) -> float:
     k, mean = np.arange(100), shift**2 / 2
     poisson = np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1))
     return float(math.log(2) + poisson @ special.digamma(k + 0.5)) / 2
+
+
+def positive(time: float, model: Model, N: int) -> float:
+    """Raise where the constant outweighs the logarithm."""
+    if time <= 0 and N > 1:
+        raise ModelError(
+            f"order 2 gives the time {time:.3g} for {model}: N = {N} is too small for a large-N law this near to a "
+            "threshold or an end; use theory.fokker_planck or theory.exact"
+        )
+    return time
 
 
 def rate_at(field: Flow, point: float) -> float:

@@ -102,7 +102,8 @@ class Contrarians(_BuiltIn):
         if 2 * l == n or kind not in ("drift", "square"):
             return super()._mean(n, l, kind)
         drift = n * (1 - self.a if 2 * l > n else self.a) - l  # the binomial's own moments spare its n + 1 outcomes
-        return sympy.expand(drift if kind == "drift" else drift**2 + n * self.a * (1 - self.a))
+        mean = drift if kind == "drift" else drift**2 + n * self.a * (1 - self.a)
+        return mean if mean.is_number else sympy.expand(mean)
 
 
 @lru_cache(maxsize=16)

@@ -18,6 +18,7 @@ from sympy import Expr
 
 from .._errors import MAX_RULE_GROUP, ModelError
 from .._numbers import exact, integer, refuse_symbols, show
+from ..symbols import p, q
 
 Outcomes = Mapping[int, Expr]
 
@@ -84,7 +85,8 @@ class Rule:
 
     def _mean(self, n: int, l: int, kind: str) -> Expr:
         """The mean jump ("drift"), its mean "square", or its mean part upward ("gain") or downward ("loss")."""
-        return sympy.expand(sympy.Add(*(KINDS[kind](after - l) * chance for after, chance in self(n, l).items())))
+        mean = sympy.Add(*(KINDS[kind](after - l) * chance for after, chance in self(n, l).items()))
+        return mean if mean.is_number else sympy.expand(mean)
 
     def _rows(self, n: int) -> list[dict[int, Expr]]:
         """The outcomes for l = 0, ..., n."""
@@ -106,10 +108,10 @@ class Rule:
         return self._tables[n]
 
     def _subs(self, values: Mapping[Any, Expr]) -> Rule:
-        stated = ", ".join(f"{symbol}={show(value)}" for symbol, value in values.items())
+        stated = ", ".join(f"{symbol}={show(value)}" for symbol, value in values.items() if symbol not in (q, p))
         return Rule(
             lambda n, l: {after: chance.subs(values) for after, chance in self(n, l).items()},
-            name=f"{self} with {stated}",
+            name=f"{self} with {stated}" if stated else str(self),
         )
 
     def __setattr__(self, name: str, value: Any) -> None:
