@@ -5,7 +5,10 @@ import sys
 from typing import NamedTuple
 
 REPEATS = 3
-PRELUDE = "import mpmath, sympy, theory; from theory import *; from theory.symbols import *"
+PRELUDE = """import mpmath, sympy
+from theory import Geometric, Model, PowerLaw, Uniform, critical_q, derive
+from theory.symbols import alpha, n, q, x
+"""
 
 BY_QUADRATURE = """
 def q_c(a):
@@ -39,7 +42,14 @@ class Case(NamedTuple):
 
 
 CASES = [
-    Case("`import theory`", "", "import theory", "`import sympy, numpy`", "import sympy, numpy", 1.5),
+    Case(
+        "import a model and the closed forms",
+        "",
+        "from theory import Model, critical_q",
+        "`import sympy, numpy`",
+        "import sympy, numpy",
+        2,
+    ),
     Case(
         "slowest of 102 derivations",
         PRELUDE,
@@ -62,7 +72,7 @@ CASES = [
         f"[float(critical_q(PowerLaw(a))) for a in {CURVE}]",
         "`mpmath.quad` of its integral",
         f"[q_c(mpmath.mpf(a)) for a in {CURVE}]",
-        1.5,
+        2,
     ),
     Case(
         "q_c to 50 digits, cut at 10^100",

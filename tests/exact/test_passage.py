@@ -183,3 +183,13 @@ def test_majority_as_a_users_rule(sizes):
 )
 def test_values_from_a_separate_solver(value, expected):
     close(value(), expected, 1e-9)
+
+
+@pytest.mark.parametrize("N", [8, 9, 300, 301, 4001])
+@pytest.mark.parametrize(
+    "model", [Uniform(3), Uniform(4), Model(Uniform(4), rule=rules.QVoter(0)), Model(Uniform(2), rule=rules.Voter())]
+)
+def test_half_of_a_symmetric_chain_gives_the_exits_of_the_whole(model, N, monkeypatch):
+    halved = exact.exit_probability(model, N, k0=np.arange(N + 1), log=True)
+    monkeypatch.setattr("theory.exact._exit._by_halves", lambda *_: None)
+    assert halved == pytest.approx(exact.exit_probability(model, N, k0=np.arange(N + 1), log=True), abs=1e-10)

@@ -1,6 +1,7 @@
 """The times and the exit probability."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,9 @@ from .._protocol import (
     time_starts,
 )
 from .._sizes import Sizes
-from . import _wide as wide
 from ._accuracy import Attempt, Logs, accurately, reported
 from ._band import Region
-from ._elimination import Chain
+from ._exit import log_exits
 from ._passage import Passage, Statistic
 
 
@@ -111,16 +111,7 @@ def exit_probability(model: Model | Sizes, N: int, c0: Any = None, *, k0: Any = 
     model, N = numeric(model, N)
     require_exit(model, N)
     starts = exit_starts(N, c0, k0)
-    counts = np.asarray(starts.counts)
-    inside, lowest = (counts > 0) & (counts < N), int(counts.min(initial=N))
-
-    def solve(attempt: Attempt) -> tuple[Logs, float]:
-        chain = Chain(attempt.band(Region(N)))
-        logs = wide.log(chain.chance_of([N], lowest)[counts])
-        excess = wide.log(chain.updates(lowest)[counts[inside]]) - logs[inside]  # the error is at most ε T(k)
-        sensitivity = np.max(excess, initial=-math.inf) if len(chain.ends) == 2 else math.inf
-        return np.minimum(logs, 0), sensitivity
-
+    solve = partial(log_exits, counts=np.asarray(starts.counts))
     return starts.shaped(reported(accurately(model, N, solve), log, "exit probability"))
 
 
