@@ -48,7 +48,7 @@ CASES = [
         "from theory import Model, critical_q",
         "`import sympy, numpy`",
         "import sympy, numpy",
-        2,
+        1.5,
     ),
     Case(
         "slowest of 102 derivations",
@@ -72,7 +72,7 @@ CASES = [
         f"[float(critical_q(PowerLaw(a))) for a in {CURVE}]",
         "`mpmath.quad` of its integral",
         f"[q_c(mpmath.mpf(a)) for a in {CURVE}]",
-        2,
+        1.5,
     ),
     Case(
         "q_c to 50 digits, cut at 10^100",
