@@ -1,19 +1,10 @@
-"""Monte Carlo simulation of a model, and checks of the theory against it."""
+"""Monte Carlo simulation of a model, and checks of the theory against it.
 
-from ._check import Report, check
-from ._estimate import Estimate
-from ._explore import explore
-from ._observables import consensus_time, disordering_time, exit_probability
-from ._sweep import read_sweep, sweep
+`__init__.pyi` lists the public names. Each loads on first use, so that a simulation does not pay for the studies.
+"""
 
-__all__ = [
-    "Estimate",
-    "Report",
-    "check",
-    "consensus_time",
-    "disordering_time",
-    "exit_probability",
-    "explore",
-    "read_sweep",
-    "sweep",
-]
+import lazy_loader as _lazy_loader
+
+import theory as _theory  # noqa: F401  (it lets the pickles of earlier releases find their classes)
+
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -5,4 +5,7 @@
 
 import lazy_loader as _lazy_loader
 
+from . import _released
+
+_released.register()
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

@@ -1,5 +1,15 @@
 from . import asymptotic, exact, fokker_planck, rules, symbols
-from ._closed import (
+from ._algebra.coefficients import K, S
+from ._algebra.lambdify import lambdify
+from ._base.errors import ModelError
+from ._export import latex
+from ._parts.hypergraph import Hypergraph
+from ._parts.random_hypergraph import random_hypergraph
+from ._parts.sizes import Empirical, Geometric, PowerLaw, Uniform
+from ._question.curves import Distribution, Survival, TimeCourse
+from ._question.model import Model
+from ._read import read_hypergraph, read_sizes
+from ._results import (
     M,
     consensus_prefactor,
     critical_q,
@@ -16,20 +26,12 @@ from ._closed import (
     stationary_q,
     threshold,
 )
-from ._derive import Derivation, derive
-from ._errors import ModelError
-from ._fixed_points import fixed_points, spinodal
-from ._hypergraph import Hypergraph
-from ._lambdify import lambdify
-from ._latex import latex
-from ._model import Model
-from ._random_hypergraph import random_hypergraph
-from ._read import read_hypergraph, read_sizes
-from ._sizes import Empirical, Geometric, PowerLaw, Uniform
-from ._sums.coefficients import K, S
+from ._results.derivations import Derivation, derive
+from ._results.flow import fixed_points, spinodal
 
 __all__ = [
     "Derivation",
+    "Distribution",
     "Empirical",
     "Geometric",
     "Hypergraph",
@@ -39,6 +41,8 @@ __all__ = [
     "ModelError",
     "PowerLaw",
     "S",
+    "Survival",
+    "TimeCourse",
     "Uniform",
     "asymptotic",
     "consensus_prefactor",

@@ -17,11 +17,19 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from ._errors import ModelError
-from ._fixed_points import Flow, flow
-from ._model import Model
-from ._protocol import Value, consensus_ends, exit_starts, numeric, require_disordering, require_exit, time_starts
-from ._sizes import Sizes
+from ._base.errors import ModelError
+from ._parts.sizes import Sizes
+from ._question.model import Model
+from ._question.protocol import (
+    Value,
+    consensus_ends,
+    exit_starts,
+    numeric,
+    require_disordering,
+    require_exit,
+    time_starts,
+)
+from ._results.flow import Flow, flow
 
 __all__ = ["consensus_time", "disordering_time", "exit_probability"]
 

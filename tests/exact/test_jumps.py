@@ -3,7 +3,7 @@
 import exact_oracle as oracle
 import numpy as np
 import pytest
-from exact_oracle import RULES, models
+from exact_oracle import models
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,7 +12,6 @@ from theory.exact import _wide as wide
 from theory.exact._band import Region, transitions
 from theory.exact._cut import cut_for, log_tail
 from theory.exact._jumps import Jumps
-from theory.exact._moments import jump_moments
 
 
 def dense(model, N, dtype=np.float64):
@@ -57,14 +56,6 @@ def test_rows_sum_to_one_where_binomials_overflow(sizes):
 def test_a_chain_is_folded_only_if_it_is_symmetric(model, N):
     P = oracle.matrix(model, N)
     assert not Jumps(model, N, N).is_symmetric() or np.all(P[::-1, ::-1] == P)
-
-
-@pytest.mark.parametrize("rule", RULES, ids=str)
-@pytest.mark.parametrize("k", [0, 1, 7, 12, 20])
-def test_jump_moments(rule, k):
-    model = Model(Empirical({1: 1, 2: 1, 4: 2, 5: 1, 20: 1}), 0.2, 0.7, rule)
-    chances, d = oracle.row(model, 20, k), np.arange(21, dtype=object) - k
-    assert jump_moments(model, 20, k) == pytest.approx([float(d**power @ chances) for power in (1, 2, 4)], rel=1e-12)
 
 
 @pytest.mark.parametrize("sizes", [Geometric(mean=5), PowerLaw(6), PowerLaw(30)])

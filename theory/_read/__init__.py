@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from .._errors import MAX_GROUP, ModelError
-from .._groups import Groups, from_lists
-from .._hypergraph import Hypergraph
-from .._numbers import integer
-from .._sizes import Empirical
+from theory._base.errors import MAX_GROUP, ModelError
+from theory._base.numbers import integer
+from theory._parts.groups import Groups, from_lists
+from theory._parts.hypergraph import Hypergraph
+from theory._parts.sizes import Empirical
+
 from ._benson import is_benson, read_benson
 from ._file import load, naming
 from ._json import looks_like_json, read_json

@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from .._groups import from_lengths
+from theory._parts.groups import from_lengths
+
 from ._file import Unreadable, load, naming, option
 from ._histogram import sizes_in
 from ._lines import lines_of

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
 
-from .._errors import ModelError
+from theory._base.errors import ModelError
 
 MAX_BYTES = 2**31
 """The largest file, once unpacked."""

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._errors import MAX_GROUP
+from theory._base.errors import MAX_GROUP
+
 from ._file import Unreadable
 from ._header import Header
 from ._lines import NUMERIC, SPACES, Lines

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._groups import Groups, Numbering, from_lengths, from_lists, from_numbers
+from theory._parts.groups import Groups, Numbering, from_lengths, from_lists, from_numbers
+
 from ._file import Unreadable, line_at, option
 from ._reading import Found
 

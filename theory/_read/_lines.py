@@ -9,7 +9,8 @@ from itertools import compress, count
 
 import numpy as np
 
-from .._groups import Integers
+from theory._parts.groups import Integers
+
 from ._file import Unreadable
 
 SPACES = " "

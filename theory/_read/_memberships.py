@@ -7,7 +7,8 @@ from itertools import compress, count
 
 import numpy as np
 
-from .._groups import from_numbers
+from theory._parts.groups import from_numbers
+
 from ._file import Unreadable, option
 from ._header import Header
 from ._labels import labels_of, look_alikes

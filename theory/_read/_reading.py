@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._groups import Groups
+from theory._parts.groups import Groups
+
 from ._file import Unreadable
 
 Histogram = dict[int, Fraction]

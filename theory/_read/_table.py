@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._groups import Integers, Numbering
+from theory._parts.groups import Integers, Numbering
+
 from ._file import Unreadable
 from ._lines import SPACES, Lines, split
 

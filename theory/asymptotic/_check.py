@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 import sympy
 from sympy import Expr, oo
 
-from .._errors import ModelError
-from .._latex.printer import typeset
-from .._model import Model, as_model
-from .._numbers import exact, refuse_symbols, show
-from .._sizes import PowerLaw, Sizes
-from ..symbols import N
+from theory._base.errors import ModelError
+from theory._base.numbers import exact, refuse_symbols, show
+from theory._export.printer import typeset
+from theory._parts.sizes import PowerLaw, Sizes
+from theory._question.model import Model, as_model
+from theory.symbols import N
+
 from ._comparison import Comparison
 from ._growth import cut_sums, excess
 from ._ladder import Ladder

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .._sums.precision import Real
+from theory._base.precision import Real
 
 STEPS = 7
 """The last values of N are this many, evenly spaced in ln N."""

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import sympy
 from sympy import Dummy, Expr, Rational, oo
 
-from .._errors import ModelError
-from .._sums import terms
-from .._sums.majority import MajoritySum
-from .._sums.weights import Power
-from ..symbols import N
+from theory._algebra import terms
+from theory._algebra.majority import MajoritySum
+from theory._algebra.weights import Power
+from theory._base.errors import ModelError
+from theory.symbols import N
 
 STIRLING = sympy.sqrt(2 / sympy.pi)
 """b_j ≃ √(2n/π)"""

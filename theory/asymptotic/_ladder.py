@@ -10,16 +10,17 @@ from functools import cache
 import sympy
 from sympy import Expr, Float, Integer
 
-from .._errors import ModelError
-from .._model import Model
-from .._sizes import FloorPower, Geometric, Listed
-from .._sums import terms
-from .._sums.base import SizeSum
-from .._sums.majority import MajoritySum
-from .._sums.precision import Real, context
-from .._sums.tails import slope
-from .._sums.weights import Ratio
-from ..symbols import N
+from theory._algebra import terms
+from theory._algebra.base import SizeSum
+from theory._algebra.majority import MajoritySum
+from theory._algebra.weights import Ratio
+from theory._base.errors import ModelError
+from theory._base.precision import Real, context
+from theory._base.tails import slope
+from theory._parts.sizes import FloorPower, Geometric, Listed
+from theory._question.model import Model
+from theory.symbols import N
+
 from ._comparison import STEPS, Comparison
 from ._growth import cut_sums
 from ._quantities import closed_form, has_tails

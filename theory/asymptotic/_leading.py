@@ -6,10 +6,11 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Interval, Piecewise, nan, oo
 
-from .._errors import ModelError
-from .._model import Model, as_model
-from .._sizes import Geometric, PowerLaw, Sizes
-from ..symbols import N
+from theory._base.errors import ModelError
+from theory._parts.sizes import Geometric, PowerLaw, Sizes
+from theory._question.model import Model, as_model
+from theory.symbols import N
+
 from ._growth import Expansion, Monomial, cut_sums, excess
 from ._quantities import closed_form, has_tails, limit_of, require_quantity
 

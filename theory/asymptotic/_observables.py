@@ -7,12 +7,21 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._closed import disordering_prefactor, no_logarithm
-from .._errors import ModelError
-from .._fixed_points import Flow, flow
-from .._model import Model
-from .._protocol import Value, consensus_ends, exit_starts, numeric, require_disordering, require_exit, time_starts
-from .._sizes import Sizes
+from theory._base.errors import ModelError
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
+from theory._question.protocol import (
+    Value,
+    consensus_ends,
+    exit_starts,
+    numeric,
+    require_disordering,
+    require_exit,
+    time_starts,
+)
+from theory._results import disordering_prefactor, no_logarithm
+from theory._results.flow import Flow, flow
+
 from ._passage import Passage, flight, positive, rate_at, require_moment
 
 MAX_N = 10**18

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special
 
-from .._closed import no_logarithm
-from .._errors import ModelError
-from .._fixed_points import ROUNDING, Flow
-from .._model import Model
-from .._moments import Moments
-from .._numbers import show
-from .._sums.general import head
-from ..rules import Majority
+from theory._algebra.general import head
+from theory._base.errors import ModelError
+from theory._base.numbers import show
+from theory._question.model import Model
+from theory._results import no_logarithm
+from theory._results.flow import ROUNDING, Flow
+from theory._results.moments import Moments
+from theory.rules import Majority
 
 MARGIN = 1.15
 NEAR = 5

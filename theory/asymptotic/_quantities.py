@@ -6,12 +6,12 @@ from typing import Any
 
 from sympy import Expr, Piecewise, nan
 
-from .. import _closed
-from .._errors import ModelError
-from .._model import Model
-from .._moments import Moments
-from ..rules import Majority
-from ..symbols import N
+from theory import _results as _closed
+from theory._base.errors import ModelError
+from theory._question.model import Model
+from theory._results.moments import Moments
+from theory.rules import Majority
+from theory.symbols import N
 
 QUANTITIES = {
     "mean_size": ("⟨n⟩", r"\langle n\rangle"),

@@ -7,10 +7,11 @@ from typing import Any
 import sympy
 from sympy import Expr, nan, oo
 
-from .._latex.printer import inline, span_text
-from .._model import Model
-from .._sizes import PowerLaw
-from ..symbols import N, alpha, kappa
+from theory._export.printer import inline, span_text
+from theory._parts.sizes import PowerLaw
+from theory._question.model import Model
+from theory.symbols import N, alpha, kappa
+
 from ._leading import Law, inside, laws_in_alpha, piecewise, spans
 from ._quantities import QUANTITIES, require_quantity
 

@@ -14,8 +14,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ModelError
-from .._model import Model
+from theory._base.errors import ModelError
+from theory._question.model import Model
+
 from ._band import Band, Region, transitions
 from ._cost import require_reach
 from ._cut import cut_for, first_cut, log_tail

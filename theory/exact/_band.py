@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._jit import kernel
+from theory._base.jit import kernel
+
 from ._jumps import Integers, Jumps
 from ._wide import Numbers, plus
 

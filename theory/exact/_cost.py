@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import MAX_RULE_GROUP, ModelError
-from .._model import Model
-from .._protocol import numeric
-from .._sizes import Sizes
+from theory._base.errors import MAX_RULE_GROUP, ModelError
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
+from theory._question.protocol import numeric
+
 from ._band import band_length
 from ._cut import first_cut
 from ._elimination import BLOCKED_FROM

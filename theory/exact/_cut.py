@@ -2,7 +2,7 @@
 
 import math
 
-from .._sizes import SMALLEST, Geometric, PowerLaw, Sizes, _log
+from theory._parts.sizes import SMALLEST, Geometric, PowerLaw, Sizes, _log
 
 
 def log_tail(sizes: Sizes, N: int, cut: int) -> float:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from theory._base.jit import kernel
+
 from ._band import Band
 from ._wide import WIDE, Numbers, over, plus, times
 

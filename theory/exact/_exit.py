@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .._sizes import Uniform
-from ..rules import Majority
+from theory._parts.sizes import Uniform
+from theory.rules import Majority
+
 from . import _wide as wide
 from ._accuracy import Attempt, Logs
 from ._band import Region

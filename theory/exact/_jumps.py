@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Rational
 
-from .._jit import kernel
-from .._model import Model
-from ..rules import Majority
+from theory._base.jit import kernel
+from theory._question.model import Model
+from theory.rules import Majority
+
 from . import _wide as wide
 from ._wide import WIDE, Numbers, over, plus, times
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import ModelError
-from .._fixed_points import fixed_points
-from .._model import Model
-from .._protocol import (
+from theory._base.errors import ModelError
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
+from theory._question.protocol import (
     Value,
     absorbing_ends,
     consensus_ends,
@@ -19,7 +19,8 @@ from .._protocol import (
     require_exit,
     time_starts,
 )
-from .._sizes import Sizes
+from theory._results.flow import fixed_points
+
 from ._accuracy import Attempt, Logs, accurately, reported
 from ._band import Region
 from ._exit import log_exits

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .._jit import kernel
-from .._protocol import Starts
+from theory._base.jit import kernel
+from theory._question.protocol import Starts
+
 from . import _wide as wide
 from ._accuracy import Attempt, Logs, log_sum
 from ._band import Band, Region

@@ -10,11 +10,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ModelError
-from .._jit import kernel
-from .._model import Model
-from .._protocol import numeric
-from .._sizes import Sizes
+from theory._base.errors import ModelError
+from theory._base.jit import kernel
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
+from theory._question.protocol import numeric
+
 from . import _wide as wide
 from ._accuracy import Attempt, Logs, accurately, reported
 from ._band import Region

@@ -7,10 +7,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import ModelError
-from .._model import Model
-from .._protocol import absorbing_ends, numeric
-from .._sizes import Sizes
+from theory._base.errors import ModelError
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
+from theory._question.protocol import absorbing_ends, numeric
+
 from . import _wide as wide
 from ._accuracy import LOG_TINY, Attempt, Logs, accurately, log_sum, reported
 from ._band import Region

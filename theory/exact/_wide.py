@@ -16,7 +16,7 @@ from numba import types
 from numba.extending import overload, register_jitable
 from numpy.typing import NDArray
 
-from .._jit import kernel
+from theory._base.jit import kernel
 
 Numbers = NDArray[Any]
 """An array of floats, or of wide numbers."""

@@ -10,8 +10,9 @@ from typing import Any
 import sympy
 from sympy import Expr, Rational
 
-from .._errors import ModelError
-from .._numbers import probability, show
+from theory._base.errors import ModelError
+from theory._base.numbers import probability, show
+
 from ._rule import Outcomes, Rule
 
 

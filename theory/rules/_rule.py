@@ -16,9 +16,9 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr
 
-from .._errors import MAX_RULE_GROUP, ModelError
-from .._numbers import exact, integer, refuse_symbols, show
-from ..symbols import p, q
+from theory._base.errors import MAX_RULE_GROUP, ModelError
+from theory._base.numbers import exact, integer, refuse_symbols, show
+from theory.symbols import p, q
 
 Outcomes = Mapping[int, Expr]
 

@@ -1,0 +1,1 @@
+"""Commands, the explorer and the paper's figures."""

@@ -1,0 +1,62 @@
+"""The explorer of `theory`, joined to the simulator."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+from sim._simulator.observables import RUNS, checked_seed, job, jumps
+from theory import Model, Uniform
+from theory._question import Sizes, as_model
+
+if TYPE_CHECKING:
+    from .explorer import Explorer, Measurement
+
+SECONDS = 4.0
+"""The wait after which no more runs are made."""
+
+POINTS, DRAWS = 20, 100_000
+"""The drift is measured in this many steps of c, from this many updates at each."""
+
+
+def explore(model: Model | Sizes | None = None) -> Explorer:
+    """A widget for JupyterLab, with controls for the sizes, the rule, q, p and N.
+
+    It shows the drift, the fixed points, the phase diagram and the closed forms, and simulates on request.
+    It starts at `model`, whose parameters must be numbers, and by default at groups of three with q = 0.2.
+    Its attributes `model` and `N` are the present setting.
+
+    >>> explore(Model(Uniform(5), q=0.1)).model
+    Model(Uniform(5), q=0.1)
+    """
+    from .explorer import Explorer
+
+    return Explorer(Model(Uniform(3), q=0.2) if model is None else as_model(model), measure)
+
+
+def measure(observable: str, model: Model, N: int, seed: int | None = None) -> Measurement:
+    """The drift, and a time from as many runs as fit into `SECONDS`."""
+    from .explorer import Measurement
+
+    seed = checked_seed(seed)
+    counts = sorted({N * step // POINTS for step in range(POINTS + 1)})
+    samples = [jumps(model, N, k, draws=DRAWS, seed=seed + index) for index, k in enumerate(counts, 1)]
+    return Measurement(
+        [k / N for k in counts],
+        [sample.mean() for sample in samples],
+        [sample.std(ddof=1) / math.sqrt(DRAWS) for sample in samples],
+        _timed(observable, model, N, seed),
+    )
+
+
+def _timed(observable: str, model: Model, N: int, seed: int) -> str:
+    task, deadline = job(observable, model, N), time.monotonic() + SECONDS
+    outcomes = task._block(seed, 0, RUNS, lambda _: time.monotonic() < deadline)
+    if not len(outcomes):
+        return f"no run ended within {SECONDS:g} s. Lower N, or call sim.{observable}."
+    estimate = task.estimate(outcomes, seed)
+    if estimate.censored == estimate.runs:
+        return f"none of {estimate.runs} runs ended within {estimate.max_time:g} sweeps."
+    cut_short = f"The wait of {SECONDS:g} s cut a run short, which favours short times" * (estimate.runs < RUNS)
+    return ". ".join(filter(None, [estimate._summary(), estimate._caveat, cut_short]))

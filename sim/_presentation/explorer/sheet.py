@@ -1,0 +1,129 @@
+"""The closed forms of a model, typeset as tables of HTML with LaTeX in them."""
+
+import html
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import sympy
+from sympy import Expr
+
+from theory import Model, ModelError, spinodal, symbols
+from theory import _results as closed
+from theory._for_studies import typeset
+from theory._question import consensus_ends
+
+from .portrait import Portrait
+
+WIDTH = 150
+"""The longest formula that is written out, in characters of LaTeX."""
+
+
+def of_rule(portrait: Portrait) -> str:
+    """The results that do not depend on q and p."""
+    model, N, sums = portrait.sums.model, portrait.N, portrait.sums
+    vote = typeset(sums.rule("drift", symbols.c) / sums.norm)
+    vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
+    rows = {
+        "drift": _math(r"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle (p - c)"),
+        "the rule's part": _math(rf"\Delta M(c) = {vote}"),
+        "mean size": _result(r"\langle n\rangle", lambda: closed.mean_size(model, N)),
+        "leverage": _result(r"\mathcal{A}_1 = \Delta M'(1/2)", lambda: closed.mean_leverage(model, N)),
+        "threshold at p = ½": _result(
+            r"q_c = \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}",
+            lambda: closed.critical_q(model, N),
+            "needs an even-handed rule that amplifies a majority",
+        ),
+    }
+    return table("For these sizes and this rule", rows)
+
+
+def of_field(portrait: Portrait) -> str:
+    """The results at the model's own q and p."""
+    model, N = portrait.model, portrait.N
+    rows = {
+        **_fixed_points(portrait),
+        "spinodal at this p": _spinodal(portrait.sums.model, N),
+        "relaxation rate": _result(
+            r"\lambda = q \langle n\rangle - (1 - q) \mathcal{A}_1",
+            lambda: closed.relaxation_rate(model, N).evalf(),
+            "needs a fixed point at c = ½",
+        ),
+        "consensus time": _result(
+            r"T \simeq \mathcal{B} \ln N,\quad \mathcal{B}",
+            lambda: _consensus_prefactor(portrait),
+            "needs a drift from c = ½ into an absorbing state",
+        ),
+        "disordering time": _result(
+            r"T \simeq \mathcal{B} \ln N,\quad \mathcal{B} = \frac{1}{2\lambda}",
+            lambda: closed.disordering_prefactor(model, N).evalf(),
+            "needs c = ½ as the only stable point",
+        ),
+        "exit steepness": _result(
+            r"\gamma" if N else r"\gamma / N",
+            lambda: closed.exit_steepness(model, N) if N else _steepness_per_agent(portrait),
+            "needs q = 0, and a drift from c = ½ to both ends",
+        ),
+    }
+    return table("At this q and p", rows)
+
+
+def table(title: str, rows: Mapping[str, str]) -> str:
+    """The title and the names are text, and the entries are HTML."""
+    name_style = "padding: 3px 14px 3px 0; white-space: nowrap; vertical-align: baseline; opacity: 0.75"
+    lines = (
+        f'<tr><td style="{name_style}">{html.escape(name)}</td><td style="vertical-align: baseline">{entry}</td></tr>'
+        for name, entry in rows.items()
+    )
+    return f'<b>{html.escape(title)}</b><table style="line-height: 1.5">{"".join(lines)}</table>'
+
+
+def _fixed_points(portrait: Portrait) -> dict[str, str]:
+    if not portrait.flow.has_drift:
+        return {"fixed points": "every c: there is no drift"}
+    rows = {}
+    for name, stable in (("stable points", True), ("unstable points", False)):
+        values = [_decimal(point.c) for point in portrait.fixed_points if point.stable == stable]
+        rows[name] = _math("c^* = " + r",\ \ ".join(values)) if values else "none"
+    return rows
+
+
+@lru_cache(maxsize=16)
+def _spinodal(model: Model, N: int | None) -> str:
+    """It is the dearest entry, and stays the same while q moves."""
+    return _result("q_s", lambda: sympy.Float(spinodal(model, N).q), "none: no two fixed points merge away from c = p")
+
+
+def _consensus_prefactor(portrait: Portrait) -> Expr:
+    """B from c = ½, whose law fails in the basin of a metastable state."""
+    ends = consensus_ends(portrait.model, portrait.N)
+    if portrait.flow.has_drift and (push := portrait.flow.v(0.5)):
+        ahead = [point.c for point in portrait.fixed_points if (point.c - 0.5) * push > 0]
+        if ahead != [int(push > 0)] or not ends[int(push > 0)]:
+            raise closed.no_logarithm(portrait.model, "c = 1/2 lies in the basin of a metastable state")
+    return closed.consensus_prefactor(portrait.model, portrait.N)
+
+
+def _steepness_per_agent(portrait: Portrait) -> Expr:
+    return closed.exit_steepness(portrait.model, symbols.N, truncate=False) / symbols.N
+
+
+def _result(name: str, compute: Callable[[], Expr], otherwise: str = "does not apply") -> str:
+    """The closed form if it is short, and its value. A refusal gives `otherwise`, with the reason as a tooltip."""
+    try:
+        value = compute()
+    except ModelError as error:
+        return f'<i style="opacity: 0.6" title="{html.escape(str(error))}">{html.escape(otherwise)}</i>'
+    formula = typeset(value)
+    if value.is_Integer or not value.is_finite:
+        return _math(f"{name} = {formula}")
+    is_readable = not value.is_Float and len(formula) <= (20 if value.is_Rational else WIDTH)
+    return _math(" = ".join([name, *[formula] * is_readable, _decimal(float(value))]))
+
+
+def _decimal(value: float) -> str:
+    mantissa, _, exponent = f"{value:.6g}".partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def _math(formula: str) -> str:
+    return rf"\(\displaystyle {html.escape(formula, quote=False)}\)"

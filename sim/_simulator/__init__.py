@@ -1,0 +1,1 @@
+"""The Monte Carlo simulator: its kernels, and their driver."""

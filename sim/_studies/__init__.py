@@ -1,0 +1,1 @@
+"""Checks and sweeps, over any observable and any level."""

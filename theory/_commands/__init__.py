@@ -1,1 +1,0 @@
-"""The theory's commands. Each module has `add_to(commands)`, which registers a parser whose `run` does the work."""

@@ -1,0 +1,135 @@
+"""The one object that states a model, for every level of theory and for the simulator."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy
+from sympy import Expr, Rational
+
+from theory._base.errors import MAX_RULE_GROUP, ModelError
+from theory._base.numbers import exact, probability, show
+from theory._base.public import public
+from theory._parts.field import Field
+from theory._parts.sizes import Listed, Sizes
+from theory._parts.zealots import Zealots
+from theory.rules import Majority, Rule
+
+
+@public("theory")
+@dataclass(frozen=True, repr=False)
+class Model:
+    """Groups drawn from `sizes` follow `rule` with probability 1 − q, and the field with probability q.
+
+    The field sets the whole group to +1 with probability p, and to −1 otherwise.
+
+    >>> from theory import Uniform
+    >>> Model(Uniform(3), q=0.2)
+    Model(Uniform(3), q=0.2)
+    """
+
+    sizes: Sizes
+    q: Any = 0
+    p: Any = Rational(1, 2)  # noqa: RUF009
+    rule: Rule = Majority()  # noqa: RUF009
+    zealots: Zealots = Zealots()  # noqa: RUF009
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.sizes, Sizes):
+            raise ModelError(
+                f"{reprlib.repr(self.sizes)} is no distribution of sizes; "
+                "give Uniform(n), Geometric(mean=...), PowerLaw(alpha) or Empirical({...})"
+            )
+        if not isinstance(self.rule, Rule):
+            raise ModelError(f"the rule {reprlib.repr(self.rule)} is no Rule; write rules.Rule(function)")
+        object.__setattr__(self, "q", probability(self.q, "q"))
+        object.__setattr__(self, "p", probability(self.p, "p"))
+        object.__setattr__(self, "zealots", Zealots.checked(self.zealots))
+        if self.q == 0 and isinstance(self.sizes, Listed) and not self.sizes.free_symbols:
+            refuse_standstill(self, None)
+
+    @property
+    def _field(self) -> Field:
+        return Field(self.q, self.p)
+
+    def at_kappa(self, kappa: Any, N: Any = None) -> Model:
+        """The same model at q = κ q_c, with q_c taken at N agents.
+
+        >>> from theory import Uniform
+        >>> Model(Uniform(3)).at_kappa(1.2).q
+        2/5
+        """
+        from theory._results import critical_q  # the closed forms are built on Model
+
+        if (kappa := exact(kappa, "kappa")).is_negative:
+            raise ModelError(f"kappa = {show(kappa)} is negative; give 0 or more")
+        threshold = critical_q(self, N)
+        if (kappa * threshold - 1).is_positive:
+            raise ModelError(
+                f"kappa * q_c = {show(kappa)} * {float(threshold):.6g} = {float(kappa * threshold):.6g} is above 1, "
+                f"and q is a probability; give kappa at most {float(1 / threshold):.6g}, or set q itself"
+            )
+        return replace(self, q=kappa * threshold)
+
+    def subs(self, values: Mapping[Any, Any]) -> Model:
+        """The same model, with these values for its symbols.
+
+        >>> from theory import Uniform
+        >>> from theory.symbols import n, q
+        >>> Model(Uniform(n), q=q).subs({n: 5, q: 0.1})
+        Model(Uniform(5), q=0.1)
+        """
+        for symbol in values:
+            if not isinstance(symbol, sympy.Symbol):
+                raise ModelError(f"{symbol!r} is no SymPy symbol; use the symbol that the model was stated with")
+        known = {symbol: exact(value, str(symbol)) for symbol, value in values.items()}
+        sizes = self.sizes._subs(known) if self.sizes.free_symbols else self.sizes
+        zealots = Zealots(*(fraction.subs(known) for fraction in self.zealots))
+        return Model(sizes, self.q.subs(known), self.p.subs(known), self.rule._subs(known), zealots)
+
+    def __repr__(self) -> str:
+        defaults = {"q": 0, "p": Rational(1, 2), "rule": Majority(), "zealots": Zealots()}
+        stated = [f"{key}={show(getattr(self, key))}" for key in defaults if getattr(self, key) != defaults[key]]
+        return f"Model({', '.join([repr(self.sizes), *stated])})"
+
+    def _repr_latex_(self) -> str:
+        name = "".join(letter if letter.isalnum() or letter in " ()=.,/'-" else " " for letter in str(self.rule))
+        field = [f"{key} = {sympy.latex(_short(value))}" for key, value in (("q", self.q), ("p", self.p))]
+        return "$" + r";\quad ".join([sympy.latex(self.sizes), *field, rf"\text{{{name}}}"]) + "$"
+
+
+def _short(value: Expr) -> Expr:
+    return value.evalf(6) if value.is_number and sympy.count_ops(value) > 1 else value
+
+
+def as_model(model: Model | Sizes) -> Model:
+    """Bare sizes stand for pure majority rule."""
+    return model if isinstance(model, Model) else Model(model)
+
+
+def require_constant_field(model: Model, what: str) -> None:
+    """Raise if q or p varies in time."""
+    if model._field.varies:
+        raise ModelError(
+            f"the {what} needs a constant field, and that of {model} varies in time; ask for exact.time_course, "
+            "exact.survival or their twins in sim, or hold the field at one time with model.subs({t: 0})"
+        )
+
+
+def rule_sizes(model: Model, N: int | None) -> Sequence[int]:
+    """The sizes at which a rule is read to learn its properties: all of them, up to the limit of its tables."""
+    return model.sizes._support(N, MAX_RULE_GROUP)
+
+
+def refuse_standstill(model: Model, N: int | None) -> None:
+    """Raise if no update ever changes the number of plus-agents."""
+    if model.q != 0 or model.sizes.largest(N) > MAX_RULE_GROUP:
+        return
+    if not any(list(model.rule(n, l)) != [l] for n in rule_sizes(model, N) for l in range(n + 1)):
+        raise ModelError(
+            f"nothing can move in {model}: the rule changes no group of these sizes, and q = 0; "
+            "add larger groups, a field (q > 0), or a rule that breaks ties"
+        )
