@@ -1,13 +1,11 @@
 """What a solve will cost, from a count of its operations, and the refusal of one that is out of reach."""
 
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from theory._base.errors import MAX_RULE_GROUP, ModelError
+from theory._base.memory import require_memory
 from theory._parts.sizes import Sizes
 from theory._question.model import Model
 from theory._question.protocol import numeric
@@ -55,12 +53,9 @@ def require_reach(model: Model, N: int, cut: int, states: int, dtype: Any, bands
             f"{request} needs the rule for groups of {cut}, above the limit of {MAX_RULE_GROUP}; "
             "give the sizes a cutoff with n_max"
         )
-    cost, memory = _estimate(model, N, cut, states, dtype, bands, vectors), _memory()
+    cost = _estimate(model, N, cut, states, dtype, bands, vectors)
     remedy = f"lower N or the largest group (n_max), or {_INSTEAD}"
-    if cost.bytes > memory:
-        raise ModelError(
-            f"{request} needs {cost.bytes / 1e9:,.1f} GB of memory, and {memory / 1e9:,.1f} GB can be used; {remedy}"
-        )
+    require_memory(cost.bytes, request, remedy)
     if cost.seconds > MAX_SECONDS:
         raise ModelError(
             f"{request} needs about {cost.seconds / 60:,.0f} minutes and {cost.bytes / 1e9:,.1f} GB of memory, "
@@ -90,18 +85,3 @@ def _rule_cost(model: Model, N: int, cut: int) -> tuple[tuple[int, int], int, fl
     outcomes = max(map(len, rows.values()))
     terms = (sum(sizes) + len(sizes)) * outcomes
     return (jump, jump), terms, terms * _OUTCOME * (1 + outcomes / 50)  # many outcomes come with long fractions
-
-
-def _memory() -> float:
-    """The bytes that a solve may take: most of the machine's memory, or of what this process is allowed."""
-    limits = []
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        with suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
-    with suppress(ImportError):
-        import resource  # not on Windows
-
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return 0.75 * min((limit for limit in limits if limit > 0), default=16e9)
