@@ -5,6 +5,7 @@ This is also the simulator's face of the theory: beside the public names, it imp
 
 from theory._base.errors import MAX_DIGITS, MAX_N, MAX_RULE_GROUP
 from theory._base.jit import kernel
+from theory._base.memory import memory_limit, refusing_memory_error, require_memory, usable_memory
 from theory._base.numbers import Number, exact, integer, probability, refuse_symbols, show
 from theory._base.public import public
 from theory._parts.field import Branches
@@ -44,12 +45,16 @@ __all__ = [
     "exact",
     "integer",
     "kernel",
+    "memory_limit",
     "numeric",
     "observable",
     "probability",
     "public",
     "refuse_symbols",
+    "refusing_memory_error",
     "require_constant_field",
     "require_lasting_motion",
+    "require_memory",
     "show",
+    "usable_memory",
 ]
