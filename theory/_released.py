@@ -5,7 +5,6 @@ import sys
 from types import ModuleType
 
 MOVED = {
-    "theory._errors": {"ModelError": "theory:ModelError"},
     "theory._model": {"Model": "theory:Model"},
     "theory._sizes": {
         **{name: f"theory:{name}" for name in ("Empirical", "Geometric", "PowerLaw", "Uniform")},

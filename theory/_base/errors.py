@@ -1,7 +1,5 @@
 """The one error that users meet, and the limits behind it."""
 
-from .public import public
-
 MAX_N_CLOSED_FORM = 10**4000
 """The largest N, or cutoff, in a closed form."""
 
@@ -18,7 +16,6 @@ MAX_DIGITS = 1000
 """The most digits that a sum is evaluated to."""
 
 
-@public("theory")
 class ModelError(ValueError):
     """A request that makes no sense. The message names the value, the constraint and the remedy."""
 
