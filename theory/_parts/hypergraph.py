@@ -13,18 +13,36 @@ from typing import Any
 import numpy as np
 
 from theory._base.errors import ModelError
+from theory._base.public import public
 
 from .groups import Groups, Integers, from_lists
 from .sizes import Empirical
 
+WELL_MIXED = (
+    "The theory sees only the sizes of these groups, and treats them as well mixed. "
+    "To run on the groups themselves, call sim.magnetisation(hypergraph, quenched=True), or another function of sim."
+)
 
+
+@public("theory")
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Hypergraph(Empirical):
     """Groups of labelled nodes. As sizes, it is the `Empirical` law whose weights count its groups.
 
-    A node listed twice in a group counts once, a repeated group counts each time, and empty groups are dropped.
-    Two hypergraphs are equal if they hold the same groups equally often, in any order.
+    Parameters
+    ----------
+    groups : iterable of iterables, or mapping
+        The members of each group, as any hashable labels. A node listed twice in a group counts once, a repeated
+        group counts each time, and empty groups are dropped.
 
+    Notes
+    -----
+    The theory sees only the sizes, and so treats the hypergraph as well mixed. To run on the groups themselves, give
+    ``quenched=True`` to a function of `sim`. Two hypergraphs are equal if they hold the same groups equally often, in
+    any order.
+
+    Examples
+    --------
     >>> hypergraph = Hypergraph([("a", "b", "c"), ("b", "c", "d", "e"), ("x", "y", "z")])
     >>> hypergraph
     <Hypergraph: N = 8, 3 groups of 3 to 4>
@@ -60,6 +78,11 @@ class Hypergraph(Empirical):
         """The labels in each group. Groups keep the order in which they were given."""
         members = list(map(self.nodes.__getitem__, self._members.tolist()))
         return tuple(tuple(members[start:stop]) for start, stop in pairwise(self._offsets.tolist()))
+
+    @property
+    def degrees(self) -> dict[Hashable, int]:
+        """The number of groups that each node is in, in the order of `nodes`."""
+        return dict(zip(self.nodes, np.bincount(self._members).tolist(), strict=True))
 
     @property
     def is_connected(self) -> bool:
@@ -115,6 +138,9 @@ class Hypergraph(Empirical):
     def __repr__(self) -> str:
         return f"<Hypergraph: {self._summary()}>"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(f"{self!r}\n{WELL_MIXED}")
+
     def _repr_html_(self) -> str:
         columns = list(self._items) if len(self._items) <= 14 else [*self._items[:12], ("…", "…"), self._items[-1]]
         rows = "".join(
@@ -123,4 +149,4 @@ class Hypergraph(Empirical):
         )
         parts = "connected" if self.is_connected else f"{self._components.max() + 1} components"
         reading = f"<p>{html.escape(str(self.reading))}</p>" if self.reading else ""
-        return f"<p><b>Hypergraph</b>: {self._summary()}, {parts}</p><table>{rows}</table>{reading}"
+        return f"<p><b>Hypergraph</b>: {self._summary()}, {parts}</p><table>{rows}</table>{reading}<p>{WELL_MIXED}</p>"
