@@ -1,4 +1,4 @@
-from . import asymptotic, exact, fokker_planck, rules, symbols
+from . import asymptotic, exact, fokker_planck, pair_approximation, rules, symbols
 from ._algebra.coefficients import K, S
 from ._algebra.lambdify import lambdify
 from ._base.errors import ModelError
@@ -61,6 +61,7 @@ __all__ = [
     "latex",
     "mean_leverage",
     "mean_size",
+    "pair_approximation",
     "random_hypergraph",
     "read_hypergraph",
     "read_sizes",

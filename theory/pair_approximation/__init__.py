@@ -1,0 +1,6 @@
+"""Strict majority on a fixed random hypergraph, where each group remembers the outcome of its last update."""
+
+from ._observables import critical_q, magnetisation
+from ._overlap import Overlap, overlap
+
+__all__ = ["Overlap", "critical_q", "magnetisation", "overlap"]
