@@ -1,48 +1,68 @@
-"""Rules from the literature."""
+"""Rules from the literature, each stated in cases."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
-from math import comb
-from typing import Any
+from functools import cached_property
 
 import sympy
-from sympy import Expr, Rational
+from sympy import Eq, Expr
+from sympy.logic.boolalg import Boolean
 
 from theory._base.errors import ModelError
-from theory._base.numbers import probability, show
+from theory._base.numbers import Number, probability, show
+from theory._base.public import public
+from theory.symbols import l, n
 
-from ._rule import Outcomes, Rule
+from ._cases import Case, Cases
+from ._outcomes import Choice, Redraw
+from ._rule import Rule
+
+Statement = Mapping[Boolean, Mapping[Expr | int, Expr | int] | Redraw]
 
 
-class _BuiltIn(Rule):
+class _BuiltIn(Cases):
     """A rule that is known by its class and parameters."""
 
-    _parameters: dict[str, Any]
+    _parameters: dict[str, str | Expr]
+    _sound_from = 1
 
-    def __init__(self, **parameters: Any) -> None:
-        self.__dict__.update(parameters, _parameters=parameters)
-        words = [f"{key}={repr(value) if isinstance(value, str) else show(value)}" for key, value in parameters.items()]
+    def __init__(self, **parameters: str | Expr) -> None:
         name = type(self).__name__
+        self.__dict__.update(parameters, _parameters=parameters, _statement={"name": name, **parameters})
+        words = [f"{key}={repr(value) if isinstance(value, str) else show(value)}" for key, value in parameters.items()]
         self._fill(self._outcomes, (name, *parameters.values()), f"{name}({', '.join(words)})")
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
+    def _in_cases(self) -> Statement:
         raise NotImplementedError
 
-    def _subs(self, values: Mapping[Any, Expr]) -> Rule:
+    @cached_property
+    def _cases(self) -> tuple[Case, ...]:  # type: ignore[override]
+        stated = self._in_cases().items()
+        return tuple(Case(when, then if isinstance(then, Redraw) else Choice.of(then)) for when, then in stated)
+
+    def _subs(self, values: Mapping[sympy.Symbol, Expr]) -> Rule:
         return type(self)(*(v.subs(values) if isinstance(v, Expr) else v for v in self._parameters.values()))
 
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), tuple(self._parameters.values())
 
 
+@public("theory.rules")
 class Majority(_BuiltIn):
     """The whole group adopts the view of its strict majority.
 
-    A tie is left as it is ("keep"), or the whole group goes to "plus", to "minus", or either way by a "coin".
+    Parameters
+    ----------
+    ties : {"keep", "plus", "minus", "coin"}
+        A tie is left as it is, or the whole group goes to +1, to −1, or either way by a coin.
+
+    Notes
+    -----
     Ties to one side are Galam's: Eur. Phys. J. B 25, 403 (2002).
 
+    Examples
+    --------
     >>> Majority()(4, 3), Majority()(4, 2), Majority(ties="minus")(4, 2)
     ({4: 1}, {2: 1}, {0: 1})
     """
@@ -54,69 +74,81 @@ class Majority(_BuiltIn):
             raise ModelError(f'ties = {ties!r} is unknown; give "keep", "plus", "minus" or "coin"')
         super().__init__(ties=ties)
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
-        if 2 * l != n:
-            return {n if 2 * l > n else 0: 1}
+    def _in_cases(self) -> Statement:
         half = sympy.S.Half
-        return {"keep": {l: 1}, "plus": {n: 1}, "minus": {0: 1}, "coin": {0: half, n: half}}[self.ties]
+        broken = {"plus": {n: 1}, "minus": {0: 1}, "coin": {0: half, n: half}}
+        tie = {Eq(2 * l, n): broken[self.ties]} if self.ties in broken else {}
+        return {2 * l > n: {n: 1}, 2 * l < n: {0: 1}, **tie}
 
 
+@public("theory.rules")
 class MajorityMinority(_BuiltIn):
-    """A divided group follows its majority with probability `majority_wins`, and else its minority. Ties stay.
+    """A divided group follows its majority, or else its minority. Ties stay.
 
+    Parameters
+    ----------
+    majority_wins : number or symbol
+        The probability that it follows the majority.
+
+    Notes
+    -----
     Mobilia and Redner, Phys. Rev. E 68, 046106 (2003).
 
+    Examples
+    --------
     >>> MajorityMinority(0.8)(3, 2)
     {0: 1/5, 3: 4/5}
     """
 
     majority_wins: Expr
 
-    def __init__(self, majority_wins: Any) -> None:
+    def __init__(self, majority_wins: Number) -> None:
         super().__init__(majority_wins=probability(majority_wins, "majority_wins"))
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
-        if l in (0, n) or 2 * l == n:
-            return {l: 1}
-        winner = n if 2 * l > n else 0
-        return {winner: self.majority_wins, n - winner: 1 - self.majority_wins}
+    def _in_cases(self) -> Statement:
+        wins = self.majority_wins
+        return {(2 * l > n) & (l < n): {n: wins, 0: 1 - wins}, (2 * l < n) & (l > 0): {0: wins, n: 1 - wins}}
 
 
+@public("theory.rules")
 class Contrarians(_BuiltIn):
-    """After a majority vote, each member takes the opposite view with probability `a`. A tie holds no vote.
+    """After a majority vote, each member may take the opposite view. A tie holds no vote.
 
+    Parameters
+    ----------
+    a : number or symbol
+        The probability that a member opposes the vote.
+
+    Notes
+    -----
     Galam, Physica A 333, 453 (2004).
 
+    Examples
+    --------
     >>> Contrarians(0.5)(3, 2)
     {0: 1/8, 1: 3/8, 2: 3/8, 3: 1/8}
     """
 
     a: Expr
+    _redraws = True
 
-    def __init__(self, a: Any) -> None:
+    def __init__(self, a: Number) -> None:
         super().__init__(a=probability(a, "the contrarian probability a"))
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
-        return {l: 1} if 2 * l == n else _binomial_law(n, 1 - self.a if 2 * l > n else self.a)
-
-    def _mean(self, n: int, l: int, kind: str) -> Expr:
-        if 2 * l == n or kind not in ("drift", "square"):
-            return super()._mean(n, l, kind)
-        drift = n * (1 - self.a if 2 * l > n else self.a) - l  # the binomial's own moments spare its n + 1 outcomes
-        mean = drift if kind == "drift" else drift**2 + n * self.a * (1 - self.a)
-        return mean if mean.is_number else sympy.expand(mean)
+    def _in_cases(self) -> Statement:
+        return {2 * l > n: Redraw(1 - self.a), 2 * l < n: Redraw(self.a)}
 
 
-@lru_cache(maxsize=16)
-def _binomial_law(n: int, chance: Expr) -> Outcomes:
-    return {m: comb(n, m) * chance**m * (1 - chance) ** (n - m) for m in range(n + 1)}
-
-
+@public("theory.rules")
 class Voter(_BuiltIn):
-    """One member copies another, both chosen at random. With `Uniform(2)` this is the voter model.
+    """One member copies another, both chosen at random. With ``Uniform(2)`` this is the voter model.
 
+    Notes
+    -----
     Clifford and Sudbury, Biometrika 60, 581 (1973); Holley and Liggett, Ann. Probab. 3, 643 (1975).
 
+    Examples
+    --------
     >>> Voter()(2, 1)
     {0: 1/2, 2: 1/2}
     """
@@ -124,30 +156,46 @@ class Voter(_BuiltIn):
     def __init__(self) -> None:
         super().__init__()
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
-        copy = Rational(l * (n - l), max(n * (n - 1), 1))
-        return {l - 1: copy, l: 1 - 2 * copy, l + 1: copy}
+    def _in_cases(self) -> Statement:
+        copies = l * (n - l) / (n * (n - 1))
+        return {n > 1: {l - 1: copies, l: 1 - 2 * copies, l + 1: copies}}
 
 
+@public("theory.rules")
 class QVoter(_BuiltIn):
-    """The q-voter model with independence. A group of n is one voter and a panel of m = n − 1.
+    """The q-voter model with independence. A group of n is one voter and a panel of n − 1.
 
-    With probability `independence` the voter tosses a coin. Otherwise it joins the panel, if that is unanimous.
+    Parameters
+    ----------
+    independence : number or symbol
+        The probability that the voter tosses a coin. Otherwise it joins the panel, if that is unanimous.
+
+    Notes
+    -----
     Nyczka, Sznajd-Weron and Cisło, Phys. Rev. E 86, 011105 (2012).
 
+    Examples
+    --------
     >>> QVoter(0)(4, 3)
     {3: 3/4, 4: 1/4}
     """
 
     independence: Expr
 
-    def __init__(self, independence: Any) -> None:
+    def __init__(self, independence: Number) -> None:
         super().__init__(independence=probability(independence, "independence"))
 
-    def _outcomes(self, n: int, l: int) -> Outcomes:
-        def flips(alike: int) -> Expr:
-            conforms = 1 - self.independence if alike == 1 < n else 0
-            return Rational(alike, n) * (self.independence / 2 + conforms)
+    def _in_cases(self) -> Statement:
+        tosses, conforms = self.independence / 2, 1 - self.independence
 
-        down, up = flips(l), flips(n - l)
-        return {l - 1: down, l: 1 - down - up, l + 1: up}
+        def flips(lone_plus: bool, lone_minus: bool) -> dict[Expr | int, Expr | int]:
+            down = l / n * (tosses + conforms * int(lone_plus))
+            up = (n - l) / n * (tosses + conforms * int(lone_minus))
+            return {l - 1: down, l: 1 - down - up, l + 1: up}
+
+        return {
+            Eq(l, 1) & Eq(n, 2): flips(True, True),
+            Eq(l, 1) & (n > 2): flips(True, False),
+            Eq(l, n - 1) & (n > 2): flips(False, True),
+            sympy.true: flips(False, False),
+        }

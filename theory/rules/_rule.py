@@ -6,9 +6,9 @@ import hashlib
 import pickle
 import reprlib
 import types
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -20,14 +20,39 @@ from theory._base.errors import MAX_RULE_GROUP, ModelError
 from theory._base.numbers import exact, integer, refuse_symbols, show
 from theory.symbols import p, q
 
+if TYPE_CHECKING:
+    from ._cases import Case, Pieces
+
 Outcomes = Mapping[int, Expr]
 
-KINDS: dict[str, Callable[[int], int]] = {
-    "drift": lambda jump: jump,
-    "square": lambda jump: jump**2,
-    "gain": lambda jump: max(jump, 0),
-    "loss": lambda jump: max(-jump, 0),
+KINDS: dict[str, Callable[[Expr | int, Expr | int], Expr | int]] = {
+    "drift": lambda up, down: up - down,
+    "square": lambda up, down: (up - down) ** 2,
+    "gain": lambda up, down: up,
+    "loss": lambda up, down: down,
+    "up": lambda up, down: up,
+    "down": lambda up, down: down,
+    "up_pairs": lambda up, down: up * (up - 1),
+    "down_pairs": lambda up, down: down * (down - 1),
+    "crossed": lambda up, down: up * down,
 }
+"""The moments of an update, from the numbers of members who turn up and down.
+
+The first four belong to the net jump. The others count the members who are asked to turn, which zealots thin out. They
+differ only where members are set afresh, so that some turn up while others turn down.
+"""
+
+
+def of_jump(kind: str, jump: int) -> Expr | int:
+    """The moment of one jump l_after − l, in which as few members turn as can."""
+    return KINDS[kind](max(jump, 0), max(-jump, 0))
+
+
+class Ties(NamedTuple):
+    """The chances that a tied group goes wholly to −1, and to +1."""
+
+    minus: Expr
+    plus: Expr
 
 
 class RuleTable(NamedTuple):
@@ -54,6 +79,15 @@ class Rule:
     _name: str
     _tables: dict[int, RuleTable]
 
+    _cases: tuple[Case, ...] | None = None
+    """The rule for every n, if it is stated in cases."""
+    _ties: Ties | None = None
+    """What a tie does, if the rule is strict majority otherwise. Such a rule needs no table."""
+    _redraws = False
+    """Whether any group has a `_fresh_chance`."""
+    _statement: Mapping[str, str | Expr] | None = None
+    """What states the rule in full, for a store. None if only its tables and `_identity` can."""
+
     def __init__(self, function: Callable[[int, int], Mapping[Any, Any]], *, name: str | None = None) -> None:
         if not callable(function):
             raise ModelError(f"the rule {reprlib.repr(function)} is not a function; give one of (n, l)")
@@ -79,14 +113,43 @@ class Rule:
                 "make it return {l_after: probability} for every l from 0 to n"
             ) from error
         try:
-            return _checked(returned, n)
+            return checked(returned, n)
         except ModelError as error:
             raise ModelError(f"{self} at n = {n}, l = {l}: {error}") from None
 
     def _mean(self, n: int, l: int, kind: str) -> Expr:
-        """The mean jump ("drift"), its mean "square", or its mean part upward ("gain") or downward ("loss")."""
-        mean = sympy.Add(*(KINDS[kind](after - l) * chance for after, chance in self(n, l).items()))
+        """One of the `KINDS` of moment, in a group of n with l plus-agents."""
+        mean = sympy.Add(*(of_jump(kind, after - l) * chance for after, chance in self(n, l).items()))
         return mean if mean.is_number else sympy.expand(mean)
+
+    def _fresh_chance(self, n: int, l: int) -> Expr | None:
+        """The chance of +1, if each member of this group is set afresh. None if as few turn as the jump needs."""
+        return None
+
+    def _pieces(self, kind: str) -> Pieces | None:
+        """`_mean` for every large n, as polynomials in l between cuts. None if it has no such form."""
+        return None
+
+    def _symbols(self, sizes: Sequence[int]) -> set[sympy.Symbol]:
+        """The parameters that are still symbols. One that first appears at a larger size is met in its table."""
+        return {s for n in sizes[:3] for row in self._rows(n) for chance in row.values() for s in chance.free_symbols}
+
+    def _telling(self, sizes: Sequence[int]) -> Sequence[int]:
+        """Those of the sizes that must be read to learn a property of the rule."""
+        return sizes
+
+    def _keeps_unanimity(self, view: int, sizes: Sequence[int]) -> bool:
+        """Whether a group stays as it is when all are at −1 (view 0), or at +1 (view 1)."""
+        return all(list(self(n, view * n)) == [view * n] for n in self._telling(sizes))
+
+    def _is_symmetric(self, sizes: Sequence[int]) -> bool:
+        """Whether the rule treats both views alike. A rule in floats may do so only up to their rounding."""
+        return all(
+            _is_zero(row.get(after, 0) - mirror.get(n - after, 0))
+            for n in self._telling(sizes)
+            for row, mirror in ((self(n, l), self(n, n - l)) for l in range(n // 2 + 1))
+            for after in {*row, *(n - other for other in mirror)}
+        )
 
     def _rows(self, n: int) -> list[dict[int, Expr]]:
         """The outcomes for l = 0, ..., n."""
@@ -133,6 +196,10 @@ class Rule:
         return self._name
 
 
+def _is_zero(difference: Expr) -> bool:
+    return difference == 0 or bool(abs(difference) < 1e-14 if difference.is_number else difference.equals(0))
+
+
 def _by_value(function: Any) -> Any:
     """A twin that cloudpickle cannot find in its module, and so stores whole."""
     if not isinstance(function, types.FunctionType):
@@ -153,7 +220,8 @@ def _sample(function: Callable[[int, int], Any]) -> bytes:
     return digest.digest()
 
 
-def _checked(returned: Any, n: int) -> dict[int, Expr]:
+def checked(returned: object, n: int) -> dict[int, Expr]:
+    """The outcomes of positive probability, exact, within 0..n and normalised."""
     if not isinstance(returned, Mapping):
         raise ModelError(f"it returned {reprlib.repr(returned)}; return a dict {{l_after: probability}}")
     outcomes = {}

@@ -15,7 +15,7 @@ from theory._algebra.weights import Power, Tail, Weights
 from theory._base.errors import ModelError
 from theory._base.precision import Context, Real, context, real
 from theory._question.model import Model
-from theory.rules._rule import KINDS
+from theory.rules._rule import of_jump
 from theory.symbols import n
 
 from .notation import Even, Jump, Pairs, Slope, Vote
@@ -29,12 +29,12 @@ HEAD, TERM_BY_TERM, FITTED = 200, 3000, 24
 def jump(model: Model, node: Jump) -> Expr:
     """A `Jump` for a group of known size, outcome by outcome."""
     kind, branch, size, c = node.args
-    size, measure = int(size), KINDS[kind.name]
+    size = int(size)
 
     def outcomes(l: int) -> list[tuple[int, Expr]]:
         return list(model.rule(size, l).items()) if branch.name == "rule" else [(size, model.p), (0, 1 - model.p)]
 
-    means = (sympy.Add(*(chance * measure(after - l) for after, chance in outcomes(l))) for l in range(size + 1))
+    means = (sympy.Add(*(chance * of_jump(kind.name, after - l) for after, chance in outcomes(l))) for l in range(size + 1))
     return sympy.Add(*(mean * math.comb(size, l) * c**l * (1 - c) ** (size - l) for l, mean in enumerate(means)))
 
 
