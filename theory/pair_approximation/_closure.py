@@ -14,7 +14,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import bdtrc
+from scipy.special import bdtrc, betaln, xlogy
 
 from theory._parts.field import Branches
 
@@ -41,7 +41,7 @@ class Closure:
     @cached_property
     def _ages(self) -> tuple[Floats, Floats]:
         """The nodes and weights of a double-exponential rule for the mean over τ."""
-        step = np.clip(0.5 / np.sqrt(self.sizes.max()), 0.025, 0.1)  # a large group flips at a sharp age
+        step = np.clip(0.5 / np.sqrt(self.sizes.max()), 0.04, 0.1)  # a large group flips at a sharp age
         fastest = np.log(self.degrees.max())
         s = np.arange(-fastest - 3.5, 3.7, step)
         squeeze = np.exp(-s - fastest)
@@ -84,17 +84,18 @@ class _Others:
     @classmethod
     def among(cls, sizes: Integers, loyal: Floats, converted: Floats) -> "_Others":
         n = sizes[:, None]
-        majority = n // 2 + 1
-        y_with, y_against = loyal[:, None, :], converted[:, None, :]
+        half = n // 2
+        ways = -np.log(n) - betaln(half + 1, n - half)  # ln C(n − 1, half)
+        y_with, y_against = np.minimum([loyal, converted], 1)[:, :, None, :]
 
         outvote = np.zeros((2, 4, len(sizes), loyal.shape[1]))
         brink = np.zeros_like(outvote)  # they are a majority with the member, or without
         for seat, y in ((0, y_with), (3, y_against)):
-            outvote[:, seat] = bdtrc(majority - 1, n - 1, np.clip(y, 0, 1))
-            brink[:, seat] = bdtrc(majority - 2, n - 1, np.clip(y, 0, 1))
+            outvote[:, seat] = bdtrc(half, n - 1, y)
+            one_short = np.exp(ways + xlogy(half, y) + xlogy(n - 1 - half, 1 - y))
+            brink[:, seat] = outvote[:, seat] + one_short
         for index, pairs in _tied_pairs(sizes, loyal, converted):
-            half = len(pairs) // 2  # of the n − 2 members in the pairs
-            tails = [pairs[half + lead :].sum(axis=0) for lead in (0, 1, 2)]
+            tails = [pairs[len(pairs) // 2 + lead :].sum(axis=0) for lead in (0, 1, 2)]
             for seat, partner in ((1, converted), (2, loyal)):
                 outvote[:, seat, index] = partner * tails[1] + (1 - partner) * tails[2]
                 brink[:, seat, index] = partner * tails[0] + (1 - partner) * tails[1]

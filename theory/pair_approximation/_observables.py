@@ -8,7 +8,8 @@ from theory._parts.field import Branches
 from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model, require_constant_field
 
-from ._solve import WEAKEST_NOISE, Solver
+from ._closure import Closure
+from ._solve import WEAKEST_NOISE, order, threshold
 from ._structure import Degree, closure_of
 
 
@@ -50,7 +51,7 @@ def critical_q(model: Model | Sizes, N: Number | None = None, *, degree: Degree 
     model = as_model(model)
     if isinstance(degree, Expr) and degree.free_symbols:
         return derive(model, degree=degree).result
-    return _threshold(Solver(closure_of(model, N, degree)), model)
+    return _threshold(closure_of(model, N, degree), model)
 
 
 def magnetisation(model: Model | Sizes, N: Number | None = None, *, degree: Degree | None = None) -> float:
@@ -88,22 +89,20 @@ def magnetisation(model: Model | Sizes, N: Number | None = None, *, degree: Degr
     model = as_model(model)
     require_constant_field(model, "magnetisation")
     refuse_symbols(model._field.free_symbols, str(model))
-    solver = Solver(closure_of(model, N, degree))
+    closure = closure_of(model, N, degree)
     if model.q == 0:
-        _threshold(solver, model)
+        _threshold(closure, model)
         return 1.0
     rule, *field = map(float, model._field.chances)
     against, along = sorted(field)
-    return solver.magnetisation(Branches(rule, minus=against, plus=along)) if against else 1.0
+    return order(closure, Branches(rule, minus=against, plus=along)) if against else 1.0
 
 
-def _threshold(solver: Solver, model: Model) -> float:
-    threshold = solver.threshold()
-    if threshold is None:
-        closure = solver.closure
+def _threshold(closure: Closure, model: Model) -> float:
+    if (q_c := threshold(closure)) is None:
         cause = "too sparse" if closure.sizes.max() > 2 else "made of groups that hold no majority, and so unable"
         raise ModelError(
             f"a hypergraph of {model.sizes} with the mean degree {closure.degrees @ closure.nodes:.3g} is {cause} "
-            f"to order: disorder is stable down to q = {WEAKEST_NOISE:g}; give larger degrees or groups"
+            f"to order: in the pair approximation disorder is stable down to q = {WEAKEST_NOISE:g}; give larger degrees or groups"
         )
-    return threshold
+    return q_c

@@ -1,10 +1,11 @@
 """The stationary solutions of the closure, and the noise at which the symmetric one gives way.
 
-The order is measured by the lean h, the mean of ln(u/w) over a group's members. Holding h fixed takes away the one slow
-direction of the equations, so the rest converges quickly even at the threshold. A solution is then a root in h alone.
+The order is measured by the lean h, the mean of ln(u/w) over a group's members. Near the threshold h is the one slow
+direction of the equations. There it is held fixed while the rest converges, and a solution is a root in h alone.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
@@ -20,64 +21,103 @@ FAINT = 1e-5
 WEAKEST_NOISE = 1e-4
 """A hypergraph that does not order at this q is said not to order."""
 
+_WEAK = 0.2
+"""Below this lean, iteration may have slipped onto the unstable disorder."""
+
 _ROUNDING = 3e-14
 """What rounding leaves in the rates, the least of which is of the order of q."""
 
 
-class Solver:
-    """`log_rates` holds ln u and ln w of the last solve."""
+def threshold(closure: Closure, least: float = WEAKEST_NOISE) -> float | None:
+    """The largest q at which a faint lean grows under an unbiased field, if there is one above `least`."""
 
-    def __init__(self, closure: Closure) -> None:
-        self.closure = closure
-        self.log_rates = np.full((2, len(closure.degrees)), np.log(0.25))
+    def growth(q: float) -> float:
+        return _Equations(closure, Branches(1 - q, q / 2, q / 2)).push(FAINT) / FAINT
 
-    def _lean(self, log_rates: Floats) -> float:
+    above, below = 1.0, 0.6
+    while below > least:
+        if growth(below) > 0:
+            return brentq(growth, below, above, xtol=1e-11)
+        above, below = below, 0.6 * below
+    return None
+
+
+def order(closure: Closure, chances: Branches[float]) -> float:
+    """m of the solution that is reached from consensus on +1, for a field that does not favour −1."""
+    equations = _Equations(closure, chances)
+    log_rates = equations.from_consensus()
+    if log_rates is None or equations.lean(log_rates) < _WEAK:
+        lean = equations.weak_lean()
+        if lean == 0:
+            _refuse_frozen_disorder(closure, equations.q)
+            return 0.0
+        log_rates = equations.held_at(lean)
+    return float(closure.nodes @ np.tanh((log_rates[0] - log_rates[1]) / 2))
+
+
+def _refuse_frozen_disorder(closure: Closure, q: float) -> None:
+    """Near degree 2 the closure can freeze in disorder at weak noise, although it orders at a stronger one."""
+    if q_c := threshold(closure, max(q, WEAKEST_NOISE)):
+        raise ModelError(
+            f"the equations of the pair approximation do not converge to an ordered state at q = {q:.6g}, although "
+            f"that is below their threshold {q_c:.6g}: the hypergraph is too sparse for them; simulate with quenched=True"
+        )
+
+
+@dataclass(frozen=True)
+class _Equations:
+    """The closure under one field. Its unknowns are `log_rates`: ln u and ln w, for each degree."""
+
+    closure: Closure
+    chances: Branches[float]
+
+    @property
+    def q(self) -> float:
+        return self.chances.plus + self.chances.minus
+
+    def lean(self, log_rates: Floats) -> float:
         return self.closure.members @ (log_rates[0] - log_rates[1])
 
-    def _held(self, log_rates: Floats, lean: float) -> Floats:
-        """The same rates, tilted to this lean with each u + w kept."""
-        tilted = log_rates + np.array([[lean - self._lean(log_rates)], [0]])
-        return tilted - np.logaddexp(*tilted) + np.logaddexp(*log_rates)
+    def renewed(self, log_rates: Floats) -> Floats:
+        return np.log(self.closure.renew(np.exp(np.minimum(log_rates, 0)), self.chances))
 
-    def push(self, lean: float, chances: Branches[float]) -> float:
-        """By how much one round of the equations would raise the lean, once all else has settled."""
+    def from_consensus(self) -> Floats | None:
+        consensus = np.log([1, self.chances.minus])[:, None] * np.ones(len(self.closure.degrees))
+        return _fixed_point(lambda log_rates: (log_rates + self.renewed(log_rates)) / 2, consensus, _ROUNDING / self.q)
 
-        def renewed(log_rates: Floats) -> Floats:
-            return np.log(self.closure.renew(np.exp(np.minimum(log_rates, 0)), chances))
+    def held_at(self, lean: float) -> Floats:
+        """The solution with the lean held."""
 
-        q = chances.plus + chances.minus
-        start = self._held(np.full_like(self.log_rates, np.log(0.25)), lean)
-        settled = _fixed_point(lambda log_rates: self._held(renewed(log_rates), lean), start, _ROUNDING / q)
+        def tilted(log_rates: Floats) -> Floats:
+            leaning = log_rates + np.array([[lean - self.lean(log_rates)], [0]])
+            return leaning - np.logaddexp(*leaning) + np.logaddexp(*log_rates)  # each u + w is kept
+
+        start = tilted(np.full((2, len(self.closure.degrees)), np.log(0.25)))
+        settled = _fixed_point(lambda log_rates: tilted(self.renewed(log_rates)), start, _ROUNDING / self.q)
         if settled is None:
-            raise ModelError(
-                f"the equations of the pair approximation do not converge at q = {q:.6g}; simulate with quenched=True"
-            )
-        self.log_rates = settled
-        return self._lean(renewed(self.log_rates)) - lean
+            raise self._failure()
+        return settled
 
-    def growth(self, q: float) -> float:
-        """The relative growth of a faint lean under an unbiased field. It is positive where disorder is unstable."""
-        return self.push(FAINT, Branches(1 - q, q / 2, q / 2)) / FAINT
+    def push(self, lean: float) -> float:
+        """By how much one round of the equations would raise the lean, once all else has settled."""
+        return self.lean(self.renewed(self.held_at(lean))) - lean
 
-    def threshold(self) -> float | None:
-        """The largest q at which disorder is unstable, if there is one."""
-        above, below = 1.0, 0.5
-        while self.growth(below) <= 0:
-            above, below = below, below / 2
-            if above < WEAKEST_NOISE:
-                return None
-        return brentq(self.growth, below, above, xtol=1e-11)
-
-    def magnetisation(self, chances: Branches[float]) -> float:
-        """m of the solution that is reached from consensus on +1, for a field that does not favour −1."""
-        most = 1 - np.log(chances.minus)  # u/w cannot be larger, since the field alone turns a node to −1 so often
-        least = 0.7 * most
-        while least > 0 and self.push(least, chances) <= 0:
-            most, least = least, 0.7 * least if least > 0.5 else FAINT * (least > FAINT)
-        if least == 0 and self.push(0, chances) <= _ROUNDING / chances.minus:
+    def weak_lean(self) -> float:
+        """The least lean at which the push turns negative."""
+        least, most = 0.0, FAINT
+        while self.push(most) > 0:
+            least, most = most, max(_WEAK, 1.5 * most)
+        if least == 0 and (self.chances.plus == self.chances.minus or self.push(0) <= 0):
             return 0.0
-        self.push(brentq(self.push, least, most, args=(chances,), xtol=1e-11), chances)
-        return float(self.closure.nodes @ np.tanh((self.log_rates[0] - self.log_rates[1]) / 2))
+        root = brentq(self.push, least, most, xtol=1e-11)
+        if abs(self.push(root)) > 1e-8:  # the push jumps there, so it is no root
+            raise self._failure()
+        return root
+
+    def _failure(self) -> ModelError:
+        return ModelError(
+            f"the equations of the pair approximation do not converge at q = {self.q:.6g}; simulate with quenched=True"
+        )
 
 
 def _fixed_point(step: Callable[[Floats], Floats], start: Floats, tolerance: float) -> Floats | None:

@@ -18,7 +18,7 @@ from ._overlap import overlap
 
 Degree = Number | Mapping[Number, Number]
 
-_SEPARATE = 128
+_SEPARATE = 64
 """Up to this size, each size has equations of its own."""
 _TIED = 512
 """Above this size, an even group stands for the odd one below it, which has the same drift and no ties."""
@@ -89,7 +89,7 @@ def _seats(law: Sizes, N: int | None) -> tuple[Integers, Floats]:
             f"groups of more than {_LARGEST} members matter in {law}, and a fixed hypergraph has a largest group; "
             "give the sizes an n_max, or give N"
         )
-    matters = seats > 1e-16
+    matters = seats > 1e-13
     sizes, seats = sizes[matters], seats[matters]
     if np.count_nonzero(large := sizes > _SEPARATE) > 32:
         grid, gathered = _gather(sizes[large], seats[large])
