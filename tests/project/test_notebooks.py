@@ -11,7 +11,9 @@ from stored_notebooks import NOTEBOOKS, executed
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 NUMBER = re.compile(r"(-?\d+\.\d+(?:e[-+]?\d+)?|-?\d+e[-+]?\d+)")
-MACHINE_PATH = re.compile(r"(?<![\w.)/}])/(?:home|Users|root|tmp|var|usr|opt|work|mnt)/|\b[A-Z]:\\\\Users|site-packages")
+MACHINE_PATH = re.compile(
+    r"(?<![\w.)/}])/(?:home|Users|root|tmp|var|usr|opt|work|mnt)/|\b[A-Z]:\\\\Users|site-packages"
+)
 
 
 def texts(cell):
