@@ -68,6 +68,11 @@ class Observable:
         """Whether c0 and k0 apply."""
         return self.start not in (None, in_order)
 
+    @property
+    def usual_c0(self) -> float | None:
+        """The start where none is given. None if the observable needs one, or takes none."""
+        return 0.5 if self.start is at_random else None
+
 
 _ALL = (
     Observable("consensus_time", at_random, at_consensus, "sweeps"),
@@ -80,6 +85,7 @@ _ALL = (
     Observable("susceptibility", None, never),
     Observable("binder_cumulant", None, never),
     Observable("relaxation_rate", None, never, "per sweep"),
+    Observable("critical_q", None, never),
     Observable("time_course", at_random, never, over_time=True),
     Observable("survival", at_random, at_consensus, over_time=True, until="consensus"),
     Observable("survival", in_order, at_disorder, over_time=True, until="disorder"),
@@ -89,13 +95,17 @@ OBSERVABLES = tuple(dict.fromkeys(each.name for each in _ALL))
 """The names."""
 
 
+def variants(name: str) -> list[Observable]:
+    """The observables of this name. A law of a time has one for each end that it may wait for."""
+    if not (found := [each for each in _ALL if each.name == name]):
+        raise ModelError(f"the observable {name!r} is unknown; give one of {', '.join(OBSERVABLES)}")
+    return found
+
+
 def observable(name: str, until: str | None = None) -> Observable:
     """The observable of this name. `until` picks among the laws of a time, and the first is the default."""
-    variants = [each for each in _ALL if each.name == name]
-    if not variants:
-        raise ModelError(f"the observable {name!r} is unknown; give one of {', '.join(OBSERVABLES)}")
-    for variant in variants:
+    for variant in variants(name):
         if until is None or until == variant.until:
             return variant
-    choices = " or ".join(repr(variant.until) for variant in variants)
+    choices = " or ".join(repr(variant.until) for variant in variants(name))
     raise ModelError(f"until = {until!r} is unknown for {name}; give {choices}")

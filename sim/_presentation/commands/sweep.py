@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sim._simulator.observables import MAX_RUNS, MAX_WORKERS, OBSERVABLES, RUNS
+from sim._simulator.observables import MAX_RUNS, MAX_WORKERS, RUNS
+from sim._studies.levels import LEVELS
 from sim._studies.sweep import sweep
-from sim._studies.sweep.point import LEVELS
-from sim._studies.sweep.table import csv_path, write_csv
+from sim._studies.sweep.files import csv_path, csv_text, write_csv
 from theory import Model, ModelError
+from theory._question import OBSERVABLES
 
 from . import options
 
@@ -97,10 +98,10 @@ def run(args: argparse.Namespace) -> int:
         if target is not None:
             write_csv(frame, target)
     except OSError as error:
-        frame.to_csv(sys.stdout, index=False)
+        sys.stdout.write(csv_text(frame))
         raise ModelError(f"the table went to standard output, since it could not be written: {error}") from None
     if target is None:
-        frame.to_csv(sys.stdout, index=False)
+        sys.stdout.write(csv_text(frame))
     if len(refused := frame.reason[frame.value.isna() & frame.runs.isna()]):
         print(
             f"hypermajority: {len(refused)} of {len(frame)} points refused, first: {refused.iloc[0]}", file=sys.stderr

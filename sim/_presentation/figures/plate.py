@@ -12,9 +12,9 @@ import pandas
 from matplotlib.figure import Figure
 from pandas import DataFrame
 
+from sim._studies.sweep.files import write, write_csv
 from sim._studies.sweep.grid import Row
-from sim._studies.sweep.store import write
-from sim._studies.sweep.table import table, write_csv
+from sim._studies.sweep.table import table
 
 from .numbers import Number, Scale
 from .style import SETTINGS

@@ -5,31 +5,32 @@ import secrets
 import warnings
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from threading import Event
-from typing import Any
 
 from sim._simulator.observables import MAX_RUNS, checked_seed
 from sim._simulator.pool import _Bar
-from theory._question import integer
+from theory import ModelError
+from theory._question import Number, integer, require_memory
 
 from .code import CODE
-from .executors import Workers
-from .grid import Row
+from .executors import Result, WorkerKilledError, Workers, WorkersLostError
+from .files import PathLike
+from .grid import Columns, Row
 from .identity import SEED_BITS, identity, point_seed
 from .point import Block, Point, compute
-from .store import Store, blocks
+from .store import Document, Store, blocks
 from .table import gaps, results
 
 AGENTS = 10**8
 """A block starts with about this many agents in all its runs. One that proves slow is split again."""
 
-QUEUED, QUEUED_QUENCHED = 256, 16
-"""Other executors get at least this many blocks at a time, since they may grow, or hide their size.
-A quenched block carries its whole hypergraph, so fewer of those wait."""
+KILLED = (
+    "this point killed its worker again and again, most likely for lack of memory; "
+    "lower N or the largest group, or raise the workers' memory limit"
+)
 
 
 @dataclass(eq=False)
@@ -37,9 +38,9 @@ class Entry:
     """A row on its way to the table."""
 
     point: Point
-    columns: dict[str, Any]
+    columns: Columns
     runs: int
-    about: dict[str, Any] = field(default_factory=dict)
+    about: Document = field(default_factory=dict)
     blocks: list[Block] = field(default_factory=list)
     missing: int = 0
     refused_at: float = math.inf
@@ -64,7 +65,7 @@ Task = tuple[Entry, range]
 class Sweep:
     """Rows, with what the store already holds of them. After `run`, `rows` has the results."""
 
-    def __init__(self, rows: list[Row], runs: Any, seed: Any, store: Any) -> None:
+    def __init__(self, rows: list[Row], runs: Number, seed: int | None, store: PathLike | None) -> None:
         self.runs = integer(runs, "runs", 1, MAX_RUNS)
         self.seed = secrets.randbits(SEED_BITS) if seed is None else integer(checked_seed(seed), "seed", 0, 2**63 - 1)
         self.store = None if store is None else Store(store)
@@ -74,15 +75,27 @@ class Sweep:
         self._package = version("hypermajority")
         self._unsaved: deque[tuple[Entry, Block]] = deque()
         self._has_warned = False
-        self.rows = [row.columns | {"reason": row.point if isinstance(row.point, str) else ""} for row in rows]
-        pairs = zip(rows, self.rows, strict=True)
-        entries = [self._entry(row.point, columns) for row, columns in pairs if isinstance(row.point, Point)]
-        self.unfinished = [entry for entry in entries if entry.missing]
+        self.rows = [row.columns | {"reason": ""} for row in rows]
+        self.unfinished: list[Entry] = []
+        for (_, point), columns in zip(rows, self.rows, strict=True):
+            if reason := point if isinstance(point, str) else self._lack_of_room(point):
+                columns["reason"] = reason
+            elif isinstance(point, Point) and (entry := self._entry(point, columns)).missing:
+                self.unfinished.append(entry)
 
-    def _entry(self, point: Point, columns: dict[str, Any]) -> Entry:
+    def _lack_of_room(self, point: Point) -> str:
+        """The caller gathers a point's runs, twice over, wherever they were made."""
+        outcomes = (self.runs if point.has_runs else 1) * len(point.times or [0])
+        try:
+            require_memory(16 * outcomes, f"a record of {outcomes:,} outcomes", "ask for fewer runs or times")
+        except ModelError as error:
+            return str(error)
+        return ""
+
+    def _entry(self, point: Point, columns: Columns) -> Entry:
         if point.is_random:
             columns |= {"seed": self.seed, "point_seed": point_seed(point, self.seed)}
-        entry, found = Entry(point, columns, self.runs if point.is_random else 1), []
+        entry, found = Entry(point, columns, self.runs if point.has_runs else 1), []
         if self.store is not None:
             entry.about = {"package": self._package, "code": CODE[point.is_random], "columns": dict(columns)}
             entry.about["identity"] = identity(point, self.seed)
@@ -98,18 +111,32 @@ class Sweep:
             (entry, runs)
             for entry in self.unfinished
             for gap in gaps(entry.blocks, entry.runs)
-            for runs in _split(gap, max(AGENTS // entry.point.N, 8))
+            for runs in _split(gap, max(AGENTS // ((entry.point.N or 1) + 100 * len(entry.point.times or ())), 8))
         )
         self._finished, self._bar = 0, _Bar(sum(len(runs) for _, runs in tasks), progress, label)
         try:
-            if workers.is_own:  # a solve cannot be stopped in another thread, and may need all the memory
-                for entry, runs in [task for task in tasks if not task[0].point.is_random]:
-                    self._receive(entry, runs, compute(*entry.request(runs)))
-                tasks = deque(task for task in tasks if task[0].point.is_random)
-            _distribute(tasks, workers, self._receive)
+            for entry, runs in [task for task in tasks if not workers.takes(task[0].point)]:
+                self._receive(entry, runs, compute(*entry.request(runs)))
+            _distribute(deque(task for task in tasks if workers.takes(task[0].point)), workers, self._receive)
+        except WorkersLostError as error:
+            raise ModelError(f"{error}. {self._how_to_resume()}") from None
+        except BrokenExecutor as error:
+            error.add_note(self._how_to_resume())
+            raise
         finally:
             self._bar.close()
             self._save()
+
+    def _how_to_resume(self) -> str:
+        self._save()
+        done = len(self.rows) - sum(entry.missing > 0 for entry in self.unfinished)
+        if self.store is None:
+            return f"{done} of {len(self.rows)} points were done, but nothing is saved; a store lets a sweep resume"
+        lost = f", but for {len(self._unsaved)} blocks that could not be written" if self._unsaved else ""
+        return (
+            f"{done} of {len(self.rows)} points are done, and all finished work is saved in {self.store.path}{lost}; "
+            "to resume, repeat the same sweep with this store, on any workers"
+        )
 
     def _receive(self, entry: Entry, runs: range, result: Block | str) -> list[Task]:
         """Keep a worker's result, and return the tasks for the runs that it left."""
@@ -151,27 +178,35 @@ class Sweep:
             warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
-def _distribute(tasks: deque[Task], workers: Workers, receive: Callable[[Entry, range, Any], list[Task]]) -> None:
+def _distribute(
+    tasks: deque[Task], workers: Workers, receive: Callable[[Entry, range, Block | str], list[Task]]
+) -> None:
     """Keep the workers busy until no task is left. Whatever ends that, the blocks already done are received."""
-    running: dict[Future[Block | str], Task] = {}
-    stop = Event() if workers.is_own else None
-    queued = 0 if workers.is_own else QUEUED_QUENCHED if any(entry.point.quenched for entry, _ in tasks) else QUEUED
-    most = max(2 * workers.threads, queued)
+    running: dict[Result, Task] = {}
+    most = workers.capacity(has_groups=any(entry.point.hypergraph is not None for entry, _ in tasks))
+    suspects: deque[Task] = deque()  # their workers died. Each is tried alone at the end, to tell which was the cause
+    is_trial = False
     try:
-        while tasks or running:
+        while tasks or running or suspects:
+            if not (tasks or running):
+                tasks, suspects, most, is_trial = suspects, deque(), 1, True
             while tasks and len(running) < most:
                 entry, runs = task = tasks.popleft()
                 if runs.start < entry.refused_at:
-                    running[workers.executor.submit(compute, *entry.request(runs), stop)] = task
-            for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                tasks.extendleft(reversed(receive(*running[future], future.result())))
+                    running[workers.submit(*entry.request(runs))] = task
+            done = wait(running, 0.2, FIRST_COMPLETED).done
+            for future in done:
+                try:
+                    tasks.extendleft(reversed(receive(*running[future], workers.result(future))))
+                except WorkerKilledError:
+                    suspects.extend(receive(*running[future], KILLED) if is_trial else [running[future]])
                 del running[future]
+            workers.watch(is_idle=not done)
     finally:
         started = [future for future in running if not future.cancel()]
-        if stop is not None:
-            stop.set()
+        workers.halt()
         for future in wait(started, 1.0).done:
-            if future.exception() is None:
+            if not future.cancelled() and future.exception() is None:
                 receive(*running[future], future.result())
 
 

@@ -27,8 +27,8 @@ def seconds_left(entries: Iterable[Entry], threads: int) -> float:
         tried = [alike[len(alike) * (2 * trial + 1) // (2 * TRIALS)] for trial in range(min(TRIALS, len(alike)))]
         for entry in tried:
             total += _timed(entry, 0) * len(alike) / len(tried)
-            if entry.point.is_random:
-                each = _timed(entry, count := max(AGENTS // entry.point.N, 8)) / count
+            if entry.point.has_runs:
+                each = _timed(entry, count := max(AGENTS // (entry.point.N or 1), 8)) / count
                 total += each * sum(other.missing for other in alike) / len(tried) / threads
     return total
 

@@ -1,162 +1,170 @@
 """Turn the arguments of a sweep into its rows. A bad argument raises; a bad combination is a refused row."""
 
-import reprlib
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
+from sympy import Expr
 
-from sim._simulator.observables import OBSERVABLES, _checked_time
-from theory import Empirical, Hypergraph, Model, ModelError, exact, rules
-from theory._question import Sizes, integer, numeric, probability, refuse_symbols, show
+from sim._simulator.observables import _checked_time
+from sim._studies.levels import LEVELS, SIM, takes
+from theory import Hypergraph, Model, ModelError, symbols
+from theory._question import OBSERVABLES, Observable, Sizes, checked_times, exact, numeric, observable, show
+from theory._question.observables import variants
 
-from .point import LEVELS, Point
+from . import axes
+from .axes import as_float, axis, choice, optional_axis
+from .point import Point
 
-MAX_N = 10**18
+Columns = dict[str, Any]
+"""A row of the table, by the names of its columns."""
 
 
 class Row(NamedTuple):
-    columns: dict[str, Any]
-    """What was asked, as the table shows it."""
+    columns: Columns
+    """What was asked, as the table shows it. The times of an observable over time are one list here."""
     point: Point | str
     """What to compute, or why it is refused."""
 
 
+class Setting(NamedTuple):
+    """What a sweep replaces in a model. None leaves the model's own."""
+
+    q: Expr | None
+    kappa: Expr | None
+    p: Expr | None
+    zealots: tuple[Expr, Expr] | None
+
+
 def grid(
-    models: Any, N: Any = None, observables: Any = "consensus_time", levels: Any = "sim", *,
-    q: Any = None, kappa: Any = None, p: Any = None, c0: Any = None, k0: Any = None,
-    order: Any = 1, quenched: Any = False, max_time: Any = None,
+    models: object, N: object = None, observables: object = "consensus_time", levels: object = SIM, *,
+    q: object = None, kappa: object = None, p: object = None, zealots: object = None,
+    c0: object = None, k0: object = None, times: Any = None, until: object = None,
+    order: object = 1, degree: object = None, quenched: object = False, max_time: Any = None,
+    precision: Any = None,
 ) -> list[Row]:  # fmt: skip
     """Every combination, with the later arguments of `sweep` varying faster."""
     for names, pair in (("q and kappa", (q, kappa)), ("c0 and k0", (c0, k0))):
         if all(value is not None for value in pair):
             raise ModelError(f"both {names} are given, and each fixes the other; give one of them")
-    fields = list(product(_axis(q, "q", _fraction), _axis(kappa, "kappa", _number), _axis(p, "p", _fraction)))
-    populations = _axis(N, "N", lambda value, name: integer(value, name, 1, MAX_N))
-    counts = _axis(k0, "k0", lambda value, name: integer(value, name, 0, MAX_N))
-    starts = [{"c0": fraction, "k0": count} for fraction, count in product(_axis(c0, "c0", _fraction), counts)]
-    orders, flags = _axis(order, "order", _choice(1, 2)), _axis(quenched, "quenched", _choice(False, True))
-    limit = None if max_time is None else _checked_time(max_time)
-    questions = [
-        {"observable": observable, "level": level, **start, **option}
-        for observable in _axis(observables, "observable", _choice(*OBSERVABLES), required=True)
-        for start in _starts(observable, starts)
-        for level in _axis(levels, "level", _choice(*LEVELS), required=True)
-        for option in _options(observable, level, orders, flags, limit)
-    ]
+    settings = product(
+        optional_axis(q, "q", axes.fraction_in_time),
+        optional_axis(kappa, "kappa", axes.number),
+        optional_axis(p, "p", axes.fraction_in_time),
+        axes.zealot_pairs(zealots),
+    )
+    asked = _observables(observables, until)
+    options = _Options(
+        c0=optional_axis(c0, "c0", axes.fraction),
+        k0=optional_axis(k0, "k0", axes.count),
+        times=_times(times, asked),
+        of_levels={
+            "order": axis(1 if order is None else order, "order", choice(1, 2)),
+            "degree": axes.degrees(degree),
+            "quenched": axis(False if quenched is None else quenched, "quenched", choice(False, True)),
+            "max_time": [None if max_time is None else _checked_time(max_time)],
+            "precision": [None if precision is None else float(axes.fraction(precision, "precision"))],
+        },
+    )
+    chosen = axis(levels, "level", choice(*LEVELS))
+    questions = [question for each in asked for question in options.questions(each, chosen)]
     return [
         row
-        for (label, given), field, size in product(_labelled(models), fields, populations)
-        for row in _rows(label, given, size, *field, questions=questions)
+        for (label, given), setting, size in product(
+            axes.labelled_models(models), settings, optional_axis(N, "N", axes.population)
+        )
+        for row in _rows(label, given, Setting(*setting), size, questions)
     ]
 
 
-def _starts(observable: str, starts: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    if observable == "disordering_time":
-        return [{}]
-    is_unstated = starts == [{"c0": None, "k0": None}]
-    return [{"c0": exact(0.5, "c0")}] if is_unstated and observable == "consensus_time" else starts
+@dataclass(frozen=True)
+class _Options:
+    """The axes that multiply only the rows whose observable or level takes them."""
+
+    c0: Sequence[Expr | None]
+    k0: Sequence[int | None]
+    times: tuple[float, ...] | None
+    of_levels: Mapping[str, Sequence[object]]
+
+    def questions(self, asked: Observable, levels: list[str]) -> Iterator[Columns]:
+        over_time = {"times": self.times, "until": asked.until} if asked.over_time else {}
+        for start, level in product(self._starts(asked), levels):
+            taken = {name: values for name, values in self.of_levels.items() if takes(level, asked.name, name)}
+            for values in product(*taken.values()):
+                options = dict(zip(taken, values, strict=True))
+                yield {"observable": asked.name, "level": level, **start, **over_time, **options}
+
+    def _starts(self, asked: Observable) -> list[Columns]:
+        if not asked.takes_start:
+            return [{}]
+        if self.c0[0] is None and self.k0[0] is None and asked.usual_c0 is not None:
+            return [{"c0": exact(asked.usual_c0, "c0")}]
+        return [{"c0": c0, "k0": k0} for c0, k0 in product(self.c0, self.k0)]
 
 
-def _options(observable: str, level: str, orders: list[Any], flags: list[Any], limit: Any) -> list[dict[str, Any]]:
-    if level == "sim":
-        return [{"quenched": bool(flag), "max_time": limit} for flag in flags]
-    return [{"order": order or 1} for order in orders] if level == "asymptotic" and "time" in observable else [{}]
+def _observables(names: object, until: object) -> list[Observable]:
+    asked = []
+    for name in axis(names, "observable", choice(*OBSERVABLES)):
+        ends = [each.until for each in variants(name) if each.until]
+        asked += [observable(name, end) for end in optional_axis(until if ends else None, "until", choice(*ends))]
+    return asked
+
+
+def _times(times: Any, asked: list[Observable]) -> tuple[float, ...] | None:
+    if times is None and not any(each.over_time for each in asked):
+        return None
+    given = None if times is None else axis(times, "times", lambda value, _: value)
+    return tuple(checked_times(given).ravel().tolist())
 
 
 def _rows(
-    label: Hashable, given: Model | Sizes, N: int | None, q: Any, kappa: Any, p: Any, *, questions: list[dict[str, Any]]
+    label: Hashable, given: Model | Sizes, setting: Setting, N: int | None, questions: list[Columns]
 ) -> Iterator[Row]:
-    sizes, own_q, own_p, rule = _parts(given)
-    N, p = N or _nodes(sizes), own_p if p is None else p
-    q = own_q if q is None and kappa is None else q
+    own = given if isinstance(given, Model) else Model  # bare sizes may only move at the q that the sweep gives them
+    sizes = given.sizes if isinstance(given, Model) else given
+    q, kappa, p, zealots = setting
+    q = own.q if q is None and kappa is None else q
+    p, zealots = own.p if p is None else p, own.zealots if zealots is None else zealots
+    N = N or _nodes(sizes, questions)
     name, reason = str(sizes), ""
     try:
-        model = Model(sizes, q, p, rule) if kappa is None else Model(sizes, 1, p, rule).at_kappa(kappa, N)
+        model = Model(sizes, 1 if q is None else q, p, own.rule, zealots)
+        model = model if kappa is None else model.at_kappa(kappa, N)
         name, q = str(model), model.q
-        numeric(model, N, MAX_N)
+        if N is not None:
+            numeric(model, N, axes.MAX_N)
     except ModelError as error:
         reason = str(error)
-    shared = {"model": name if label is None else label, "sizes": str(sizes), "rule": str(rule), "N": N}
-    shared |= {"q": _float(q), "kappa": _float(kappa), "p": _float(p)}
+    shared = {"model": name if label is None else label, "sizes": str(sizes), "rule": str(own.rule), "N": N}
+    shared |= _setting_columns(Setting(q, kappa, p, zealots))
     for question in questions:
-        columns = shared | {"quenched": False} | question | {"c0": _float(question.get("c0"))}
-        yield Row(columns, reason or Point(model=_needed(model, question.get("quenched", False)), N=N, **question))
+        columns = shared | {"quenched": False} | question | {"c0": as_float(question.get("c0"))}
+        if (degree := question.get("degree")) is not None:
+            columns["degree"] = str(degree) if isinstance(degree, Mapping) else float(degree)
+        yield Row(columns, reason or _point(model, N, question))
 
 
-def _needed(model: Model, quenched: bool) -> Model:
-    """Only a quenched point takes a hypergraph's groups along to the workers."""
-    if isinstance(model.sizes, Hypergraph) and not quenched:
-        return replace(model, sizes=Empirical(model.sizes.weights))
-    return model
+def _setting_columns(setting: Setting) -> Columns:
+    q, kappa, p, zealots = setting
+    columns: Columns = {"q": as_float(q), "kappa": as_float(kappa), "p": as_float(p)}
+    if zealots is not None and any(fraction != 0 for fraction in zealots):
+        columns |= {"zealots_plus": as_float(zealots[0]), "zealots_minus": as_float(zealots[1])}
+    if any(isinstance(value, Expr) and value.has(symbols.t) for value in (q, p)):
+        columns["field"] = f"q={show(q)}, p={show(p)}"
+    return columns
 
 
-def _parts(given: Model | Sizes) -> tuple[Sizes, Any, Any, rules.Rule]:
-    """Bare sizes are not made a model yet, since some can only move at the q that the sweep gives them."""
-    if isinstance(given, Model):
-        return given.sizes, given.q, given.p, given.rule
-    return given, Model.q, Model.p, Model.rule
+def _point(model: Model, N: int | None, question: Columns) -> Point:
+    """Only a point that reads a hypergraph's groups takes them along to the workers."""
+    point = Point(model=model, N=N, **question)
+    reads_degrees = point.degree is None and takes(point.level, point.observable, "degree")
+    return point if point.quenched or reads_degrees else point.without_groups()
 
 
-def _nodes(sizes: Sizes) -> int:
-    if not isinstance(sizes, Hypergraph):
+def _nodes(sizes: Sizes, questions: list[Columns]) -> int | None:
+    if isinstance(sizes, Hypergraph):
+        return sizes.N
+    if not all("degree" in question for question in questions):  # degrees stand for a hypergraph of any size
         raise ModelError(f"N is missing, and {sizes} has no nodes of its own; give N, such as N=[100, 1000]")
-    return sizes.N
-
-
-def _labelled(models: Any) -> list[tuple[Hashable, Model | Sizes]]:
-    if isinstance(models, Mapping):
-        return list(zip(models, _axis(list(models.values()), "model", _model), strict=True))
-    return [(None, model) for model in _axis(models, "model", _model, required=True)]
-
-
-def _axis(values: Any, name: str, check: Callable[[Any, str], Any], *, required: bool = False) -> list[Any]:
-    """One value or many, checked. None stands for an axis that is not swept."""
-    if values is None and not required:
-        return [None]
-    if isinstance(values, np.ndarray):
-        values = values.ravel()
-    elif isinstance(values, set | frozenset):
-        values = sorted(values, key=lambda value: (_float(value) or 0, str(value)))
-    many = isinstance(values, Iterable) and not isinstance(values, str | bytes)
-    if not (checked := [check(value, name) for value in (values if many else [values])]):
-        raise ModelError(f"the list for {name} is empty, so there is nothing to sweep; give at least one value")
-    return checked
-
-
-def _model(value: Any, name: str) -> Model | Sizes:
-    if not isinstance(value, Model | Sizes):
-        raise ModelError(f"{reprlib.repr(value)} is no {name}; give a Model, or sizes such as Uniform(3)")
-    return value
-
-
-def _number(value: Any, name: str) -> Any:
-    number = exact(value, name)
-    refuse_symbols(number.free_symbols, name)
-    if number.is_negative:
-        raise ModelError(f"{name} = {show(number)} is negative; give 0 or more")
-    return number
-
-
-def _fraction(value: Any, name: str) -> Any:
-    return _number(probability(value, name), name)
-
-
-def _choice(*choices: Any) -> Callable[[Any, str], Any]:
-    def check(value: Any, name: str) -> Any:
-        word = getattr(value, "__name__", value)  # so that theory.exact and sim.consensus_time serve as their names
-        word = word.rpartition(".")[2].replace("-", "_") if isinstance(word, str) else word
-        if not isinstance(word, Hashable) or word not in choices:
-            raise ModelError(f"{name} = {reprlib.repr(value)} is unknown; give one of {', '.join(map(str, choices))}")
-        return choices[choices.index(word)]
-
-    return check
-
-
-def _float(value: Any) -> float | None:
-    with suppress(TypeError, ValueError):  # None, or a free symbol
-        return float(value)
     return None

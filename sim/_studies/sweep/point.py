@@ -1,51 +1,79 @@
 """One observable of one model at one level, and the piece of it that a worker computes."""
 
-import math
 import time
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from threading import Event
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+from sympy import Expr
 
-import theory
 from sim._simulator.observables import job
-from theory import Model, ModelError
+from sim._studies import levels
+from theory import Empirical, Hypergraph, Model, ModelError
+from theory._question import Sizes, observable, refusing_memory_error
 
 from .code import CODE
-
-LEVELS = ("asymptotic", "fokker_planck", "exact", "sim")
 
 SLICE = 3.0
 """After this many seconds a worker hands back the runs that it has, so a kill loses little."""
 
+_ARGUMENTS = ("N", "c0", "k0", "times", "until", "order", "degree", "quenched", "max_time", "precision")
+
 
 @dataclass(frozen=True)
 class Point:
-    """The arguments of one call. Those that the observable or the level does not take keep their defaults."""
+    """The arguments of one call. Those that the observable or the level does not take are None."""
 
     observable: str
     level: str
     model: Model
-    N: int
-    c0: Any = None
+    N: int | None
+    c0: Expr | None = None
     k0: int | None = None
+    times: tuple[float, ...] | None = None
+    until: str | None = None
     order: int | None = None
+    degree: Expr | Mapping[int, Expr] | None = None
     quenched: bool = False
     max_time: float | None = None
+    precision: float | None = None
 
     @property
     def is_random(self) -> bool:
-        return self.level == "sim"
+        return self.level == levels.SIM
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether its value is a mean over independent runs, which can then be shared out in blocks."""
+        return self.is_random and observable(self.observable).start is not None
+
+    @property
+    def arguments(self) -> dict[str, object]:
+        given = {name: value for name in _ARGUMENTS if (value := getattr(self, name)) is not None}
+        return {name: value for name, value in given.items() if levels.takes(self.level, self.observable, name)}
+
+    @property
+    def hypergraph(self) -> Hypergraph | None:
+        return self.model.sizes if isinstance(self.model.sizes, Hypergraph) else None
+
+    def with_sizes(self, sizes: Sizes) -> Self:
+        return replace(self, model=replace(self.model, sizes=sizes))
+
+    def without_groups(self) -> Self:
+        return self if self.hypergraph is None else self.with_sizes(Empirical(self.hypergraph.weights))
 
 
 class Block(NamedTuple):
-    """The outcomes of the runs first, first + 1, ... A level of theory has one run, whose outcome is its value."""
+    """The outcomes of the runs first, first + 1, ... A point without runs has one outcome, which is its value."""
 
     first: int
     outcomes: NDArray[np.float64]
-    max_time: float = math.nan
+    """For an observable over time, it has a column for each time."""
+    columns: Mapping[str, ArrayLike]
+    """What else the table shows: `max_time` for runs, and otherwise any `std`, `stderr` and `reason`."""
 
     @property
     def end(self) -> int:
@@ -60,22 +88,25 @@ def compute(point: Point, seed: int, runs: range, code: str, stop: Event | None 
             "install the same hypermajority on both, and restart them"
         )
     try:
-        return _simulate(point, seed, runs, stop or Event()) if point.is_random else _solve(point)
+        levels.function(point.level, point.observable)
+        with refusing_memory_error(f"the level {point.level} at N = {point.N}", "lower N, or give it more memory"):
+            return _run(point, seed, runs, stop or Event()) if point.has_runs else _call(point, seed)
     except ModelError as error:
         return str(error)
 
 
-def _solve(point: Point) -> Block:
-    options = {name: value for name in ("c0", "k0", "order") if (value := getattr(point, name)) is not None}
-    function = getattr(getattr(theory, point.level), point.observable)
-    return Block(0, np.array([function(point.model, point.N, **options)], np.float64))
+def _call(point: Point, seed: int) -> Block:
+    alone = {"seed": seed, "workers": 1, "progress": False} if point.is_random else {}
+    result = levels.function(point.level, point.observable)(point.model, **point.arguments, **alone)
+    if isinstance(result, np.ndarray) or not hasattr(result, "mean") or callable(result.mean):
+        return Block(0, np.array([result], np.float64), {})
+    attributes = {"std": "std", "stderr": "stderr", "reason": "_caveat"}
+    columns = {column: getattr(result, name) for column, name in attributes.items() if hasattr(result, name)}
+    return Block(0, np.array([result.mean], np.float64), columns)
 
 
-def _simulate(point: Point, seed: int, runs: range, stop: Event) -> Block:
-    task = job(
-        point.observable, point.model, point.N,
-        c0=point.c0, k0=point.k0, max_time=point.max_time, quenched=point.quenched,
-    )  # fmt: skip
+def _run(point: Point, seed: int, runs: range, stop: Event) -> Block:
+    task = job(point.observable, point.model, **point.arguments)
     max_time, due, before = task.max_time, time.monotonic() + SLICE, 0
 
     def carry_on(finished: int) -> bool:
@@ -83,4 +114,4 @@ def _simulate(point: Point, seed: int, runs: range, stop: Event) -> Block:
         is_between_runs, before = finished > before, finished  # a long run is never thrown away
         return not (stop.is_set() or (is_between_runs and time.monotonic() > due))
 
-    return Block(runs.start, task._block(seed, runs.start, len(runs), carry_on), max_time)
+    return Block(runs.start, task._block(seed, runs.start, len(runs), carry_on), {"max_time": max_time})

@@ -8,9 +8,7 @@ import io
 import json
 import os
 import re
-import secrets
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +16,19 @@ import numpy as np
 
 from theory import ModelError
 
+from .files import PathLike, write
 from .identity import digest
 from .point import Block
 
 VERSION = 1
 HEADER, ABOUT = "hypermajority-sweep.json", "point.json"
 
+Document = dict[str, Any]
+"""The content of a JSON file."""
+
 
 class Store:
-    def __init__(self, path: Any) -> None:
+    def __init__(self, path: PathLike) -> None:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise ModelError(f"store = {path!r} is no path; give the name of a folder")
         self.path = Path(path).expanduser().absolute()
@@ -39,36 +41,45 @@ class Store:
         if self.header is None:
             used = [about["identity"]["seed"] for _, about in self.points()]  # if only the header was lost
             seed = next((known for known in used if known is not None), seed) if seed not in used else seed
-            self.path.mkdir(parents=True, exist_ok=True)
-            text, path = _json({"version": VERSION, "seed": seed}), self.path / HEADER
-            write(path, text, keep=True)
-            self.header = self._read(path, "seed")
-            if self.header is None:
-                write(path, text)
+            try:
+                self._create(seed)
+            except OSError as error:
+                raise ModelError(
+                    f"the store {self.path} cannot be created ({error.strerror or error}), so nothing was computed; "
+                    "make room on that disk, give another folder, or leave the store out"
+                ) from None
         return seed if self.header is None else self.header["seed"]
 
-    def folder(self, about: dict[str, Any]) -> Path:
+    def _create(self, seed: int) -> None:
+        self.path.mkdir(parents=True, exist_ok=True)
+        text, path = _json({"version": VERSION, "seed": seed}), self.path / HEADER
+        write(path, text, keep=True)
+        self.header = self._read(path, "seed")
+        if self.header is None:  # a damaged one was there
+            write(path, text)
+
+    def folder(self, about: Document) -> Path:
         return self.path / "points" / digest(about["identity"])[:32] / about["code"]
 
-    def points(self) -> Iterator[tuple[Path, dict[str, Any]]]:
+    def points(self) -> Iterator[tuple[Path, Document]]:
         """The folder and the description of every point."""
         for path in sorted(self.path.glob(f"points/*/*/{ABOUT}")):
             if about := self._read(path, "identity", "columns", "code", "package"):
                 yield path.parent, about
 
-    def describe(self, about: dict[str, Any]) -> None:
+    def describe(self, about: Document) -> None:
         folder = self.folder(about)
         if self._read(folder / ABOUT, *about) is None:
             folder.mkdir(parents=True, exist_ok=True)
             write(folder / ABOUT, _json({"version": VERSION, **about}))
 
-    def save(self, about: dict[str, Any], block: Block) -> None:
+    def save(self, about: Document, block: Block) -> None:
         self.describe(about)
         data = io.BytesIO()
-        np.savez_compressed(data, outcomes=block.outcomes, max_time=block.max_time)
+        np.savez_compressed(data, outcomes=block.outcomes, **block.columns)
         write(self.folder(about) / f"{block.first}-{block.end}.npz", data.getvalue())
 
-    def _read(self, path: Path, *keys: str) -> dict[str, Any] | None:
+    def _read(self, path: Path, *keys: str) -> Document | None:
         try:
             content = json.loads(path.read_bytes())
         except (FileNotFoundError, NotADirectoryError, ValueError):
@@ -95,30 +106,12 @@ def _block(path: Path, first: int, end: int) -> Block | None:
         with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as arrays:
             if arrays.zip is not None and arrays.zip.testzip() is None:
                 outcomes = arrays["outcomes"].astype(np.float64, casting="equiv")
-                return Block(first, outcomes, float(arrays["max_time"])) if outcomes.shape == (end - first,) else None
+                columns = {name: arrays[name] for name in arrays.files if name != "outcomes"}
+                return Block(first, outcomes, columns) if len(outcomes) == end - first else None
     except Exception:  # damage surfaces as many kinds of error, from zipfile, zlib and numpy
         return None
     return None
 
 
-def write(path: Path, data: bytes, *, keep: bool = False) -> None:
-    """Write a whole file or none. With `keep`, a file that is already there wins."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if keep:
-            with suppress(OSError):  # it exists, or this file system has no links
-                os.link(draft, path)
-        if not (keep and path.exists()):
-            draft.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def _json(content: dict[str, Any]) -> bytes:
+def _json(content: Document) -> bytes:
     return json.dumps(content, indent=1, default=str).encode() + b"\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from sim._studies.sweep import driver
+from sim._studies.sweep import driver, executors
 
 
 @pytest.fixture
@@ -19,4 +19,5 @@ def computed(monkeypatch):
         return compute(point, seed, runs, *rest)
 
     monkeypatch.setattr(driver, "compute", spy)
+    monkeypatch.setattr(executors, "compute", spy)
     return calls

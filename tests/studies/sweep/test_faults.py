@@ -16,7 +16,7 @@ from pandas.testing import assert_frame_equal
 
 import sim
 from sim._presentation.cli import main
-from sim._studies.sweep import driver, point
+from sim._studies.sweep import driver, executors, point
 from sim._studies.sweep.code import CODE
 from theory import Geometric, Model, ModelError, PowerLaw, Uniform, random_hypergraph, rules
 
@@ -148,7 +148,7 @@ def test_ctrl_c_keeps_the_finished_runs_of_an_unfinished_block(tmp_path, monkeyp
 
     compute, has_run, request = driver.compute, Event(), LONG | {"runs": 8}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(driver, "compute", one_run_until_stopped)
+        patch.setattr(executors, "compute", one_run_until_stopped)
         patch.setattr(driver, "wait", ctrl_c)
         sim.sweep(**request, store=tmp_path)
     assert saved_runs(tmp_path) == {0}
