@@ -31,7 +31,7 @@ PATIENCE = 2.0
 Result = Future[Block | str]
 
 
-class WorkersLostError(Exception):
+class WorkersLostError(ModelError):
     """No more work can be handed out."""
 
 

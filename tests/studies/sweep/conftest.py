@@ -1,6 +1,7 @@
 import pytest
 
 from sim._studies.sweep import driver, executors
+from theory import Geometric, Model, PowerLaw, Uniform, random_hypergraph, rules
 
 
 @pytest.fixture
@@ -21,3 +22,20 @@ def computed(monkeypatch):
     monkeypatch.setattr(driver, "compute", spy)
     monkeypatch.setattr(executors, "compute", spy)
     return calls
+
+
+@pytest.fixture
+def mixed():
+    """A sweep of everything that has to travel to a worker: a user's rule, a hypergraph, and a refusal."""
+    majority = rules.Rule(lambda n, l: {l: 1} if 2 * l == n else {n * (2 * l > n): 1})
+    hypergraph = random_hypergraph(Uniform(3), 100, 2000, seed=1)
+    return {
+        "models": [PowerLaw(2.75), Model(Geometric(mean=4, n_max=7), rule=majority), hypergraph, Uniform(101)],
+        "N": 100,
+        "observables": "disordering_time",
+        "levels": ["fokker_planck", "exact", "sim"],
+        "kappa": 1.2,
+        "quenched": [False, True],
+        "runs": 120,
+        "seed": 1,
+    }

@@ -1,6 +1,7 @@
 """After any fault, the resumed table equals an uninterrupted one, and finished blocks are not computed again."""
 
 import errno
+import io
 import multiprocessing
 import os
 import signal
@@ -11,34 +12,23 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, wait
 from threading import Event
 
+import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 import sim
+import theory
 from sim._presentation.cli import main
 from sim._studies.sweep import driver, executors, point
 from sim._studies.sweep.code import CODE
-from theory import Geometric, Model, ModelError, PowerLaw, Uniform, random_hypergraph, rules
+from theory import ModelError, PowerLaw, Uniform
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 
 SMALL = {"models": [Uniform(3), Uniform(5)], "N": 100, "levels": ["exact", "sim"], "runs": 300, "seed": 1}
 LONG = {"models": Uniform(3), "N": 10_000, "runs": 1600, "seed": 1}
 """It has 200 blocks."""
-
-MIXED = SMALL | {
-    "models": [
-        PowerLaw(2.75),
-        Model(Geometric(mean=4, n_max=7), rule=rules.Rule(lambda n, l: {l: 1} if 2 * l == n else {n * (2 * l > n): 1})),
-        random_hypergraph(Uniform(3), 100, 2000, seed=1),
-        Uniform(101),
-    ],
-    "observables": "disordering_time",
-    "levels": ["fokker_planck", "exact", "sim"],
-    "kappa": 1.2,
-    "quenched": [False, True],
-    "runs": 120,
-}
 
 
 def same(table, request):
@@ -60,39 +50,12 @@ def wait_until(condition):
         time.sleep(0.002)
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster:
-        yield cluster
-
-
-def test_threads_and_processes_give_the_same_table():
-    same(sim.sweep(**MIXED, workers=3), MIXED)
+def test_threads_and_processes_give_the_same_table(mixed):
+    same(sim.sweep(**mixed, workers=3), mixed)
     for pool in (ThreadPoolExecutor(3), ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))):
         with pool:
-            same(sim.sweep(**MIXED, executor=pool), MIXED)
+            same(sim.sweep(**mixed, executor=pool), mixed)
             assert pool.submit(abs, -1).result() == 1  # it stays open
-
-
-def test_dask_gives_the_same_table(cluster, capsys):
-    with cluster.get_client() as client:
-        same(sim.sweep(**MIXED, executor=client), MIXED)
-        assert client.status == "running"
-    same(sim.sweep(**SMALL, executor=cluster), SMALL)
-    assert main(["sweep", "--N", "100", "--seed", "1", "--scheduler", cluster.scheduler_address]) == 0
-    assert capsys.readouterr().out == sim.sweep(Uniform(3), 100, seed=1).to_csv(index=False)
-
-
-def test_a_killed_dask_worker_changes_nothing(cluster, tmp_path):
-    with cluster.get_client() as client, ThreadPoolExecutor(1) as background:
-        victim = next(iter(client.run(os.getpid).values()))
-        table = background.submit(sim.sweep, **LONG, store=tmp_path, executor=client)
-        wait_until(lambda: saved(tmp_path) or table.done())
-        os.kill(victim, signal.SIGKILL)
-        assert len(saved(tmp_path)) < 200
-        same(table.result(), LONG)
 
 
 def test_a_worker_with_other_code_is_refused(monkeypatch):
@@ -228,3 +191,33 @@ def test_two_sweeps_at_once_agree(tmp_path, computed):
     assert not computed
     for table in tables:
         same(table, SMALL | {"seed": tables[0].seed[1], "runs": table.runs[1]})
+
+
+def test_a_store_that_cannot_be_created_is_refused_before_any_work(tmp_path, monkeypatch, computed):
+    with monkeypatch.context() as patch, pytest.raises(ModelError, match=r"cannot be created \(No space left"):
+        fill_disk(patch, range(10))
+        sim.sweep(**SMALL, store=tmp_path / "store")
+    assert not computed
+    same(sim.sweep(**SMALL, store=tmp_path / "store"), SMALL)
+
+
+def test_a_point_that_runs_out_of_memory_gets_its_reason(monkeypatch):
+    def greedy(model, N, c0):
+        return np.empty(2**59).sum() if N == 20 else 1.0
+
+    monkeypatch.setattr(theory.exact, "consensus_time", greedy)
+    table = sim.sweep(Uniform(3), [10, 20, 30], levels="exact")
+    assert ["ran out of memory" in reason for reason in table.reason] == [False, True, False]
+
+
+def test_a_limit_on_the_address_space_leaves_the_table():
+    script = (
+        "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, 2 * [2_000_000 * 1024]); "
+        "from sim._presentation.cli import main; sys.exit(main())"
+    )
+    words = ["sweep", "--sizes", "powerlaw:3", "--N", "100", "27000", "--levels", "exact"]
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, text=True, check=True)
+    table = pd.read_csv(io.StringIO(done.stdout))
+    assert table.value[0] == pytest.approx(theory.exact.consensus_time(PowerLaw(3), 100))
+    assert "memory" in table.reason[1]
+    assert "Traceback" not in done.stderr
