@@ -1,4 +1,4 @@
-"""What a simulation returns."""
+"""What a first passage returns, and how any measured number is shown."""
 
 import html
 import math
@@ -14,17 +14,58 @@ CENSORED, FROZEN = np.inf, np.nan
 """The samples of a run that reached `max_time`, and of one that can never move again."""
 
 
+def with_error(mean: float, stderr: float) -> str:
+    """The mean, to two digits of its standard error."""
+    if not 0 < stderr < math.inf:
+        return f"{mean:.6g} ± {stderr:g}"
+    decimals = max(1 - math.floor(math.log10(stderr)), 0)
+    return f"{mean:.{decimals}f} ± {stderr:.{decimals}f}"
+
+
+def provenance(runs: int, seed: int) -> str:
+    return f"({runs} run{'s' * (runs != 1)}, seed {seed})"
+
+
+class Shown:
+    """A measured number, which repeats its caveat whenever it is shown."""
+
+    observable: str
+
+    @property
+    def _caveat(self) -> str:
+        """Why the number cannot be trusted; empty if it can."""
+        raise NotImplementedError
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        warning = f"\nWARNING: {self._caveat}" if self._caveat else ""
+        return f"{self.observable.replace('_', ' ')}: {self._summary()}{warning}"
+
+    def _repr_html_(self) -> str:
+        warning = f"<br><strong>Warning:</strong> {html.escape(self._caveat)}" if self._caveat else ""
+        return f"<p><b>{self.observable.replace('_', ' ').capitalize()}</b>: {self._summary()}{warning}</p>"
+
+
 @public("sim")
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimate:
-    """An observable measured by independent runs. Times are in sweeps.
+class Estimate(Shown):
+    """A first passage, measured by independent runs. Times are in sweeps.
 
+    Notes
+    -----
     `mean`, `std` and `stderr` cover the finished runs only. If some runs are `censored` or `frozen`, they
     describe a selected sample and do not estimate the observable; with no finished run they are nan.
+
+    Examples
+    --------
+    >>> Estimate("consensus_time", np.array([1.0, 2.0, 3.0, 6.0]), seed=5, max_time=1000)
+    consensus time: 3.0 ± 1.1 sweeps (4 runs, seed 5)
     """
 
     observable: str
-    """"consensus_time", "disordering_time" or "exit_probability"."""
+    """One of "consensus_time", "disordering_time" and "exit_probability"."""
     samples: NDArray[np.float64]
     """One for each run, in order: its time, or 1 or 0 for its exit; inf if it was censored, and nan if it froze."""
     seed: int
@@ -69,7 +110,6 @@ class Estimate:
 
     @property
     def _caveat(self) -> str:
-        """What became of the runs that did not finish; empty if all did."""
         parts = [
             f"{self.censored} of {self.runs} runs were censored at max_time = {self.max_time:g}" * (self.censored > 0),
             f"{self.frozen} of {self.runs} runs froze with no group left that can change" * (self.frozen > 0),
@@ -78,17 +118,5 @@ class Estimate:
         return f"{' and '.join(filter(None, parts))}; {effect}" if any(parts) else ""
 
     def _summary(self) -> str:
-        value = f"{self.mean:.6g} ± {self.stderr:g}"
-        if self.stderr > 0:
-            decimals = max(1 - math.floor(math.log10(self.stderr)), 0)
-            value = f"{self.mean:.{decimals}f} ± {self.stderr:.{decimals}f}"
         unit = " sweeps" * self.observable.endswith("time")
-        return f"{value}{unit} ({self.runs} run{'s' * (self.runs != 1)}, seed {self.seed})"
-
-    def __repr__(self) -> str:
-        warning = f"\nWARNING: {self._caveat}" if self._caveat else ""
-        return f"{self.observable.replace('_', ' ')}: {self._summary()}{warning}"
-
-    def _repr_html_(self) -> str:
-        warning = f"<br><strong>Warning:</strong> {html.escape(self._caveat)}" if self._caveat else ""
-        return f"<p><b>{self.observable.replace('_', ' ').capitalize()}</b>: {self._summary()}{warning}</p>"
+        return f"{with_error(self.mean, self.stderr)}{unit} {provenance(self.runs, self.seed)}"

@@ -14,7 +14,7 @@ from theory._parts.zealots import ZealotCounts
 
 from .curves import TIME, Curve, at_times
 from .ends import absorbing_ends, consensus_ends, require_lasting_motion
-from .model import as_model, require_constant_field
+from .model import as_model, require_constant_field, rule_sizes
 from .observables import OBSERVABLES, Observable, observable
 from .request import MAX_UPDATES, Request, ask, numeric
 from .starts import Numbers, Starts, Value, checked_times
@@ -55,6 +55,7 @@ __all__ = [
     "require_constant_field",
     "require_lasting_motion",
     "require_memory",
+    "rule_sizes",
     "show",
     "usable_memory",
 ]

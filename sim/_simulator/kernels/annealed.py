@@ -1,4 +1,4 @@
-"""The annealed dynamics, on the count k alone. `..windows` builds its tables, and says why they are exact."""
+"""Groups drawn afresh, tuned: only the count k is kept. `..windows` builds the tables, and says why they are exact."""
 
 import math
 from typing import NamedTuple
@@ -7,19 +7,37 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from . import entry, inner
-from .draws import Floats, Integers, Words, count_plus, draw, fine_uniform, hypergeometric, seed_run, uniform
-from .update import ASKED_L, ASKED_N, CLOCK, COUNT, RUN, WORK, Course, Update, group_after
+from . import entry, inner, part
+from .draws import Floats, Integers, Words, draw, draw_from_urn, fine_uniform, hypergeometric, uniform
+from .loop import ASKED_L, ASKED_MINUS, ASKED_N, ASKED_PLUS, Field, Limits, Views, loop_of
+from .rule import UNKNOWN, RuleTables, group_after
 
 LIKELY = 1023
 """A table of this many outcomes, and one that stands for all the others, stays in the processor's cache."""
 
+LONGEST_WALK = 2**14
+
+
+class Untabulated(NamedTuple):
+    """The groups that the windows leave out, likeliest first."""
+
+    rate: float
+    """The chance that a group is one of them."""
+    likely: Words
+    """The table for the first LIKELY kinds of group,"""
+    unlikely: Words
+    """and for the others."""
+    size: Integers
+    unsure: Integers
+    """The number of unsure members. Zero stands for a large group, with any members."""
+
 
 class Windows(NamedTuple):
-    """Alias tables for each window of 2^shift counts.
+    """Alias tables for each window of 2^shift counts, and each law of an update.
 
-    In a table for m updates, an outcome i < m means i common updates and then an exception. The other outcomes
-    are the jumps from −m·reach to m·reach.
+    A constant field has one law. One that varies has three: the rule, all to −1, and all to +1. In a table for m
+    updates, an outcome i < m means i common updates and then an exception. The other outcomes are the jumps from
+    −m·reach to m·reach.
     """
 
     shift: int
@@ -36,31 +54,102 @@ class Windows(NamedTuple):
     steps: Words
     """The tables for one update."""
     exceptions: Words
-    """Two tables a window: for an unsure member who is minus, and for one who is plus."""
+    """Two tables: for an unsure member who is minus, and for one who is plus."""
     rates: Floats
     """The chances of these two kinds of exception."""
     is_sparse: NDArray[np.bool_]
     """Whether every common update is idle."""
+    untabulated: Untabulated
 
 
-class ByHand(NamedTuple):
-    """The groups that the windows leave out, likeliest first."""
+@part
+def start(windows: Windows, limits: Limits, views: Views, rng: Words) -> tuple[int, int]:
+    if limits.k0 >= 0:
+        return limits.k0, 0
+    free = limits.N - limits.plus_zealots - limits.minus_zealots
+    return limits.plus_zealots + draw_from_urn(rng, free, limits.c0, 1 - limits.c0, 0.0), 5 * int(math.sqrt(free))
 
-    rate: float
-    """The chance that a group is one of them."""
-    likely: Words
-    """The table for the first LIKELY kinds of group,"""
-    unlikely: Words
-    """and for the others."""
-    size: Integers
-    unsure: Integers
-    """The number of unsure members. Zero stands for a large group, with any members."""
+
+@part
+def advance(
+    windows: Windows, rule: RuleTables, field: Field, limits: Limits,
+    place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Under a constant field: common updates in strides, and then at most one exception."""
+    window = k >> windows.shift
+    if windows.is_sparse[uint64(window)]:
+        rate, _ = _exception_rates(windows, window, 0, k)
+        idle = math.log(fine_uniform(rng)) / math.log1p(-min(rate, 1.0)) if rate > 0 else math.inf
+        updates, work = int(min(idle, 2.0**62)), 50
+        if updates >= room:  # the wait has no memory, so it may be cut short
+            return k, room, work
+    else:
+        k, updates, is_due = _common_updates(windows, limits, rng, k, room)
+        work = 50 + updates
+        if not is_due:
+            return k, updates, work
+    jump, cost = _exception(windows, window, 0, rule, field.q[0], field.p[0], limits, place, rng, k)
+    return k + jump, updates + 1, work + cost
+
+
+@part
+def advance_in_field(
+    windows: Windows, rule: RuleTables, field: Field, limits: Limits,
+    place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Under a field that varies: each update draws its own law, up to the first exception or the window's edge."""
+    window = k >> windows.shift
+    first, span = _stretch(windows, window, limits.low, limits.high)
+    steps, at, still = windows.steps[window], k - first, 1 + windows.reach
+    for done in range(min(room, LONGEST_WALK)):
+        u, now = uniform(rng), uint64(clock - field.first + done)
+        law = int(u < field.q[now]) + int(u < field.q[now] * field.p[now])
+        outcome = draw(steps[uint64(law)], rng)
+        if outcome == 0:
+            q, p = float(law > 0), float(law > 1)
+            jump, cost = _exception(windows, window, law, rule, q, p, limits, place, rng, first + at)
+            return first + at + jump, done + 1, 50 + 3 * done + cost
+        at += outcome - still
+        if uint64(at) > uint64(span):
+            break
+    return first + at, done + 1, 50 + 3 * done
 
 
 @inner
-def _walk(table: Words, rng: Words, at: int, span: int, stride: int, still: int) -> tuple[int, int, int]:
+def _stretch(windows: Windows, window: int, low: int, high: int) -> tuple[int, int]:
+    """The first count of the window that lies in low..high, and the number of further ones."""
+    first = max(low, window << windows.shift)
+    return first, min(high, ((window + 1) << windows.shift) - 1) - first
+
+
+@inner
+def _common_updates(windows: Windows, limits: Limits, rng: Words, k: int, room: int) -> tuple[int, int, bool]:
+    """Update until k leaves its window or stops, an exception is due, or for a while.
+
+    Returns the new k, the number of updates, and whether an exception is due.
+    """
+    window, margin = k >> windows.shift, (windows.stride - 1) * windows.reach
+    is_far = limits.low + margin <= k <= limits.high - margin and room >= windows.stride  # from a stop and a mark
+    table, stride = (windows.strides, windows.stride) if is_far else (windows.steps, 1)
+    first, span = _stretch(windows, window, limits.low + margin * is_far, limits.high - margin * is_far)
+    most = LONGEST_WALK if room >= LONGEST_WALK * stride else room // stride
+    at, draws, outcome = _walk(table[window, 0], rng, k - first, span, most, stride, stride * (1 + windows.reach))
+    k, updates = first + at, draws * stride
+    if outcome >= stride:
+        return k, updates, False
+    done = 0  # the common updates before the exception
+    while done < outcome:
+        step = draw(windows.steps[window, 0], rng)
+        if step > 0:
+            k += step - 1 - windows.reach
+            done += 1
+    return k, updates + done, True
+
+
+@inner
+def _walk(table: Words, rng: Words, at: int, span: int, most: int, stride: int, still: int) -> tuple[int, int, int]:
     """The inner loop: add strides to `at` while it is within 0..span. Returns it, the strides and the last outcome."""
-    for done in range(2**14):
+    for done in range(most):
         outcome = draw(table, rng)
         if outcome < stride:
             return at, done, outcome
@@ -71,90 +160,77 @@ def _walk(table: Words, rng: Words, at: int, span: int, stride: int, still: int)
 
 
 @inner
-def _common_updates(windows: Windows, rng: Words, k: int, low: int, high: int) -> tuple[int, int, bool]:
-    """Update until k leaves its window or low..high, an exception is due, or for a while.
-
-    Returns the new k, the number of updates, and whether an exception is due.
-    """
-    window, margin = k >> windows.shift, (windows.stride - 1) * windows.reach
-    is_far = low + margin <= k <= high - margin  # then no stride can pass a stop on its way
-    table, stride = (windows.strides, windows.stride) if is_far else (windows.steps, 1)
-    first = max(low + margin * is_far, window << windows.shift)
-    last = min(high - margin * is_far, ((window + 1) << windows.shift) - 1)
-    at, draws, outcome = _walk(table[window], rng, k - first, last - first, stride, stride * (1 + windows.reach))
-    k, updates = first + at, draws * stride
-    if outcome >= stride:
-        return k, updates, False
-    done = 0  # the common updates before the exception
-    while done < outcome:
-        step = draw(windows.steps[window], rng)
-        if step > 0:
-            k += step - 1 - windows.reach
-            done += 1
-    return k, updates + done, True
+def _exception_rates(windows: Windows, window: int, law: int, k: int) -> tuple[float, float]:
+    """The chance of any exception at this k, and of one from the table for an unsure member who is plus."""
+    rates = windows.rates[uint64(window), law]
+    share = (k - windows.bases[uint64(window)]) / max(windows.unsure, 1)
+    plus = share * rates[1]
+    return windows.untabulated.rate + plus + (1 - share) * rates[0], plus
 
 
 @inner
-def _by_hand(by_hand: ByHand, rng: Words, N: int, k: int, base: int, unsure: int) -> tuple[int, int]:
-    """The size of a group that the tables leave out, and its plus-agents."""
-    index = draw(by_hand.likely, rng)
+def _exception(
+    windows: Windows, window: int, law: int, rule: RuleTables, q: float, p: float,
+    limits: Limits, place: Integers, rng: Words, k: int,
+) -> tuple[int, int]:  # fmt: skip
+    """The jump of an update that is not common, and its work. If the rule must be asked, the jump is left to come."""
+    others = windows.untabulated
+    rate, plus = _exception_rates(windows, window, law, k)
+    kind = fine_uniform(rng) * rate
+    if kind >= others.rate:
+        return draw(windows.exceptions[uint64(window), law, int(kind < others.rate + plus)], rng) - windows.longest, 0
+    n, l, plus_zealots, minus_zealots = _draw_group(others, limits, rng, k, windows.bases[window], windows.unsure)
+    after, work = group_after(rule, q, p, rng, n, l), min(4 * n, 10**4)
+    if after == UNKNOWN:
+        place[ASKED_N], place[ASKED_L], place[ASKED_PLUS], place[ASKED_MINUS] = n, l, plus_zealots, minus_zealots
+        return 0, work
+    return _jump(rule.redraws, rng, n, l, plus_zealots, minus_zealots, after), work
+
+
+@inner
+def _draw_group(
+    groups: Untabulated, limits: Limits, rng: Words, k: int, base: int, unsure: int
+) -> tuple[int, int, int, int]:
+    """The size of a group that the tables leave out, its members at +1, and its zealots of each view."""
+    index = draw(groups.likely, rng)
     if index == LIKELY:
-        index += draw(by_hand.unlikely, rng)
-    n, members = by_hand.size[index], by_hand.unsure[index]
+        index += draw(groups.unlikely, rng)
+    n, members = groups.size[index], groups.unsure[index]
     if members == 0:
         base, unsure = k, 0
-    return n, hypergeometric(rng, n - members, base, N - unsure) + hypergeometric(rng, members, k - base, unsure)
+    sure_plus = hypergeometric(rng, n - members, base, limits.N - unsure)
+    l = sure_plus + hypergeometric(rng, members, k - base, unsure)
+    plus_zealots = _zealots_among(rng, sure_plus, limits.plus_zealots, base)
+    minus_zealots = _zealots_among(rng, n - members - sure_plus, limits.minus_zealots, limits.N - unsure - base)
+    return n, l, plus_zealots, minus_zealots
 
 
 @inner
-def _advance(
-    windows: Windows, by_hand: ByHand, update: Update, course: Course, place: Integers, rng: Words, k: int
-) -> tuple[int, int, int]:
-    """Update up to and including the next exception, at most. Returns the new k, the updates and the work."""
-    window, updates = uint64(k >> windows.shift), 0
-    if not windows.is_sparse[window]:
-        k, updates, is_due = _common_updates(windows, rng, k, course.low, course.high)
-        if not is_due:
-            return k, updates, 20 + updates
-    base, work = windows.bases[window], 50 + updates
-    share = (k - base) / max(windows.unsure, 1)
-    plus = share * windows.rates[window, 1]
-    rate = by_hand.rate + plus + (1 - share) * windows.rates[window, 0]
-    if windows.is_sparse[window]:
-        if rate == 0:  # idle for ever
-            return k, course.limit + 2, work
-        updates = int(min(math.log(fine_uniform(rng)) / math.log1p(-min(rate, 1.0)), 2.0**62))
-    kind = fine_uniform(rng) * rate
-    if kind >= by_hand.rate:
-        outcome = draw(windows.exceptions[window, int(kind < by_hand.rate + plus)], rng)
-        return k + outcome - windows.longest, updates + 1, work
-    n, l = _by_hand(by_hand, rng, course.N, k, base, windows.unsure)
-    after = group_after(update, rng, n, l)
-    if after < 0:
-        place[ASKED_N], place[ASKED_L], after = n, l, l
-    return k + after - l, updates + 1, work + min(4 * n, 10**4)
+def _jump(redraws: bool, rng: Words, n: int, l: int, plus_zealots: int, minus_zealots: int, after: int) -> int:
+    """The jump of k when a group is asked to go from l to `after`. The zealots among those who are asked stay."""
+    if redraws and 2 * l != n and plus_zealots + minus_zealots > 0:
+        return after - _zealots_among(rng, after, plus_zealots + minus_zealots, n) - (l - plus_zealots)
+    is_up = after > l
+    stay = _zealots_among(rng, abs(after - l), minus_zealots if is_up else plus_zealots, n - l if is_up else l)
+    return after - l + (-stay if is_up else stay)
+
+
+@inner
+def _zealots_among(rng: Words, chosen: int, zealots: int, pool: int) -> int:
+    return hypergeometric(rng, chosen, zealots, pool) if zealots else 0
 
 
 @entry
-def run(
-    windows: Windows, by_hand: ByHand, update: Update, place: Integers,
-    course: Course, key: Words, first: int, ends: Integers, clocks: Integers, rng: Words,
-) -> float:  # fmt: skip
-    """Go on from `place` with the runs first, first + 1, ... until a pause.
+def quantile(rng: Words) -> float:
+    """The random number that picks an outcome, when Python asks the rule itself."""
+    return uniform(rng)
 
-    If it pauses to ask for the rule's outcome, it returns the random number that picks one.
-    """
-    k, clock, work = place[COUNT], place[CLOCK], 0
-    while place[RUN] < len(ends) and work < WORK and not place[ASKED_N]:
-        if k < 0:
-            seed_run(rng, key, first + place[RUN])
-            k = course.k0 if course.k0 >= 0 else count_plus(rng, course.N, course.c0, 1 - course.c0, 0.0)
-            clock, work = 0, work + 100 + 5 * int(math.sqrt(course.N)) * (course.k0 < 0)
-        if course.low <= k <= course.high and clock <= course.limit:
-            k, updates, cost = _advance(windows, by_hand, update, course, place, rng, k)
-            clock, work = clock + updates, work + cost
-        else:
-            ends[place[RUN]], clocks[place[RUN]] = k, clock
-            place[RUN], k = place[RUN] + 1, -1
-    place[COUNT], place[CLOCK] = k, clock
-    return uniform(rng) if place[ASKED_N] else 0.0
+
+@entry
+def jump(redraws: bool, rng: Words, n: int, l: int, plus_zealots: int, minus_zealots: int, after: int) -> int:
+    """The jump that then follows."""
+    return _jump(redraws, rng, n, l, plus_zealots, minus_zealots, after)
+
+
+run = loop_of(start, advance)
+run_in_field = loop_of(start, advance_in_field)

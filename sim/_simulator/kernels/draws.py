@@ -1,19 +1,18 @@
 """Random numbers, and the exact laws drawn from them. `rng` is the four words of one run's own generator."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from . import inner
+from . import inner, outlying
 
 Words = NDArray[np.uint64]
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+signed: Callable[[object], int] = np.int64  # type: ignore[assignment]
 """Kernels convert with care, since a sum of a signed and an unsigned integer is a float."""
 
 FEW = 24
@@ -88,7 +87,7 @@ def locate(cumulative: Floats, first: int, last: int, u: float) -> int:
     return first
 
 
-@inner
+@outlying
 def hypergeometric(rng: Words, n: int, k: int, N: int) -> int:
     """The number of plus-agents among n distinct agents, out of N of whom k are plus."""
     minority = min(k, N - k)
@@ -96,7 +95,7 @@ def hypergeometric(rng: Words, n: int, k: int, N: int) -> int:
     if few * many < N:
         found = _count_rare(rng, few, many, N)
     elif few > FEW:
-        found = count_plus(rng, n, float(minority), float(N - minority), 1.0)
+        found = draw_from_urn(rng, n, float(minority), float(N - minority), 1.0)
     else:
         found = 0
         for drawn in range(few):
@@ -120,8 +119,8 @@ def _count_rare(rng: Words, n: int, k: int, N: int) -> int:
     return l
 
 
-@inner
-def count_plus(rng: Words, n: int, plus: float, minus: float, taken: float) -> int:
+@outlying
+def draw_from_urn(rng: Words, n: int, plus: float, minus: float, taken: float) -> int:
     """The plus balls among n from an urn: hypergeometric if a draw takes 1 ball out, and binomial if it takes 0.
 
     Both laws are log-concave. So if the weight halves within `width` of the mode, it halves again with each

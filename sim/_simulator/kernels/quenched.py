@@ -1,130 +1,136 @@
-"""The quenched dynamics: one state for each agent, on a fixed list of groups."""
+"""The plain kernel on a fixed hypergraph, tuned: it would wait for memory, so it picks many groups ahead."""
 
 from typing import NamedTuple
 
-import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy import uint64
-from numpy.typing import NDArray
 
-from . import entry, inner
-from .draws import Integers, Words, below, seed_run, signed, uniform
-from .update import CLOCK, COUNT, QUIET, RUN, WORK, Course, Update, group_after
+from . import inner, outlying, part
+from .draws import Integers, Words, below
+from .loop import FOREVER, QUIET, SPARE, Field, Limits, Views, field_at, loop_of
+from .plain import PLUS, ZEALOT, Members, adopt, count_plus, start, turn_members
+from .rule import RuleTables, group_after
 
-States = NDArray[np.uint8]
-Agents = NDArray[np.uint32]
-
-BATCH = 64
-"""This many groups are picked at once, so that the waits for their members to come from memory overlap."""
+AHEAD = 64
+"""This many groups are picked at once, so that the waits for their members overlap."""
 
 
-class Groups(NamedTuple):
-    """Group g holds the agents `members[offsets[g]:offsets[g + 1]]`."""
+class Hyperedges(NamedTuple):
+    """The hypergraph of a `Population`."""
 
     offsets: Integers
-    members: Agents
-    afresh: bool
-    """Whether each member of an untied group takes its view afresh. Otherwise as few as possible change."""
+    members: Members
+    zealots: Views
+    size: int
+    """The size of every group, which spares a look at the offsets; 0 if they differ."""
+
+
+@intrinsic
+def _prefetch(_: object, array: types.Array, index: types.Integer) -> tuple:
+    """Ask the processor to fetch an entry, without waiting for it."""
+
+    def emit(context, builder, signature, arguments):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        pointer, integer = ir.IntType(8).as_pointer(), ir.IntType(32)
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, integer, integer, integer])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        builder.call(prefetch, [address, integer(0), integer(3), integer(1)])  # to read, into every cache, as data
+
+    return types.void(array, index), emit
+
+
+@part
+def advance(
+    edges: Hyperedges, rule: RuleTables, field: Field, limits: Limits,
+    place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    if place[QUIET] >= len(edges.offsets):  # so rarely that looking at every group costs less than the updates did
+        place[QUIET] = 0
+        is_constant = field.end > limits.updates
+        if is_constant and _is_frozen(edges, rule, field.q[0], field.p[0], views):
+            return k, FOREVER, 0
+    picks = place[SPARE : SPARE + min(room, AHEAD)]
+    _pick(edges, picks, rng)
+    if edges.size == 3 and rule.is_majority:
+        after, updates, members = _update(edges, 3, rule, field, limits, picks, views, rng, k, clock)
+    else:
+        after, updates, members = _update(edges, 0, rule, field, limits, picks, views, rng, k, clock)
+    place[QUIET] = (place[QUIET] + updates) * (after == k)
+    return after, updates, 5 * members
 
 
 @inner
-def _start(states: States, course: Course, rng: Words) -> int:
-    """Give each agent its first view, and return k."""
-    k = 0
-    for agent in range(course.N):
-        states[agent] = uniform(rng) < (course.c0 if course.k0 < 0 else (course.k0 - k) / (course.N - agent))
-        k += states[agent]
-    return k
+def _pick(edges: Hyperedges, picks: Integers, rng: Words) -> None:
+    """Draw groups, and send for their members."""
+    for i in range(len(picks)):
+        picks[i] = group = below(rng, len(edges.offsets) - 1)
+        if edges.size:
+            _prefetch(edges.members, group * edges.size)
+            _prefetch(edges.members, (group + 1) * edges.size - 1)
+        else:
+            _prefetch(edges.offsets, group)
+    for i in range(0 if edges.size else len(picks)):
+        _prefetch(edges.members, edges.offsets[uint64(picks[i])])
+        _prefetch(edges.members, edges.offsets[uint64(picks[i] + 1)] - 1)
 
 
 @inner
-def _count(group: Agents, states: States) -> int:
-    l = 0
-    for index in range(len(group)):
-        l += states[group[index]]
-    return signed(l)
+def _update(
+    edges: Hyperedges, known_size: int, rule: RuleTables, field: Field, limits: Limits,
+    picks: Integers, views: Views, rng: Words, k: int, clock: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Update the picked groups in turn, up to a stop. Returns the new k, the updates, and the members that they read.
 
-
-@inner
-def _convert(group: Agents, states: States, rng: Words, view: int, wanted: int, among: int) -> None:
-    """Give `view` to `wanted` members, chosen at random from the `among` who lack it."""
-    for index in range(len(group)):
-        if wanted > 0 and states[group[index]] != view:
-            if below(rng, among) < wanted:
-                states[group[index]], wanted = view, wanted - 1
-            among -= 1
-
-
-@inner
-def _step(group: Agents, afresh: bool, update: Update, states: States, rng: Words) -> int:
-    """Update one group, and return the jump of k."""
-    n, l = len(group), _count(group, states)
-    after = group_after(update, rng, n, l)
-    jump = after - l
-    if uint64(after - 1) >= uint64(n - 1) or (afresh and 2 * l != n):  # one comparison for after in (0, n)
-        for index in range(n):
-            states[group[index]] = after == n
-        l = n * (after == n)
-    if after != l:
-        _convert(group, states, rng, int(after > l), abs(after - l), n - l if after > l else l)
-    return jump
-
-
-@inner
-def _batch(
-    groups: Groups, update: Update, course: Course, states: States, picks: Integers, rng: Words, k: int
-) -> tuple[int, int, int]:
-    """BATCH updates, unless the run ends sooner. Returns the new k, the updates, and the members that they read."""
-    for index in range(BATCH):
-        group = uint64(below(rng, len(groups.offsets) - 1))
-        picks[index, 0], picks[index, 1] = groups.offsets[group], groups.offsets[group + uint64(1)]
-    for index in range(BATCH):  # only to fetch them
-        picks[index, 2] = groups.members[uint64(picks[index, 0])] + groups.members[uint64(picks[index, 1] - 1)]
+    A `known_size` is a constant, and odd, and goes with strict majority. The compiler then unrolls the loops.
+    """
     updates, members = 0, 0
-    while updates < BATCH and course.low <= k <= course.high:
-        first, last = picks[updates, 0], picks[updates, 1]
-        k += _step(groups.members[first:last], groups.afresh, update, states, rng)
-        updates, members = updates + 1, members + last - first
+    while updates < len(picks) and limits.low <= k <= limits.high:
+        n, chosen = known_size or edges.size, picks[uint64(updates)]
+        first = chosen * n
+        if not n:
+            first = edges.offsets[uint64(chosen)]
+            n = edges.offsets[uint64(chosen + 1)] - first
+        l = 0
+        for i in range(n):
+            l += views[edges.members[uint64(first + i)]] & PLUS
+        q, p = field_at(field, clock + updates)
+        after = group_after(rule, q, p, rng, n, l)
+        if known_size or uint64(after - 1) >= uint64(n - 1):  # one comparison for after = 0 and after = n
+            for i in range(n):
+                k += adopt(views, edges.members[uint64(first + i)], int(after > 0))
+        elif after != l or rule.redraws:
+            k += turn_members(edges.members[first : first + n], views, rule, rng, l, after)
+        updates, members = updates + 1, members + n
     return k, updates, members
 
 
-@inner
-def _can_move(update: Update, n: int, l: int) -> bool:
-    """Whether some update changes a group of n with l."""
-    if update.q > 0 and ((update.p > 0 and l < n) or (update.p < 1 and l > 0)):
-        return True
-    if update.is_majority:
-        return update.q < 1 and 0 < l < n and (2 * l != n or update.tie >= 0)
-    row = update.sizes[n] + l
-    return update.q < 1 and (update.after[update.rows[row]] != l or update.rows[row + 1] - update.rows[row] > 1)
-
-
-@inner
-def _is_frozen(groups: Groups, update: Update, states: States) -> bool:
-    for group in range(len(groups.offsets) - 1):
-        members = groups.members[groups.offsets[group] : groups.offsets[group + 1]]
-        if _can_move(update, len(members), _count(members, states)):
-            return False
+@outlying
+def _is_frozen(edges: Hyperedges, rule: RuleTables, q: float, p: float, views: Views) -> bool:
+    """Whether no update can change any group, under a constant field."""
+    for g in range(len(edges.offsets) - 1):
+        group = edges.members[edges.offsets[g] : edges.offsets[g + 1]]
+        n, l = len(group), count_plus(group, views)
+        rises, falls = _rule_moves(rule, n, l) if q < 1 else (False, False)
+        rises, falls = rises or q * p > 0, falls or q * (1 - p) > 0
+        for i in range(n):
+            if not views[group[i]] & ZEALOT and (falls if views[group[i]] & PLUS else rises):
+                return False
     return True
 
 
-@entry
-def run(
-    groups: Groups, update: Update, place: Integers, course: Course, key: Words, first: int,
-    ends: Integers, clocks: Integers, rng: Words, states: States, picks: Integers,
-) -> None:  # fmt: skip
-    """Go on from `place` with the runs first, first + 1, ... until a pause. A frozen run ends where it stands."""
-    k, clock, quiet, work = place[COUNT], place[CLOCK], place[QUIET], 0
-    while place[RUN] < len(ends) and work < WORK:
-        if k < 0:
-            seed_run(rng, key, first + place[RUN])
-            k, clock, quiet, work = _start(states, course, rng), 0, 0, work + 100 + 2 * course.N
-        is_frozen = False
-        if quiet >= len(groups.offsets):  # so rarely that looking at every group costs less than the updates did
-            is_frozen, quiet = _is_frozen(groups, update, states), 0
-        if course.low <= k <= course.high and clock <= course.limit and not is_frozen:
-            after, updates, members = _batch(groups, update, course, states, picks, rng, k)
-            k, clock, quiet, work = after, clock + updates, (quiet + updates) * (after == k), work + 10 * members
-        else:
-            ends[place[RUN]], clocks[place[RUN]] = k, 0 if is_frozen else clock
-            place[RUN], k = place[RUN] + 1, -1
-    place[COUNT], place[CLOCK], place[QUIET] = k, clock, quiet
+@inner
+def _rule_moves(rule: RuleTables, n: int, l: int) -> tuple[bool, bool]:
+    """Whether the rule may turn a member to +1, and whether to −1."""
+    if rule.is_majority:
+        return (2 * l > n, 2 * l < n) if 2 * l != n else (rule.tie_plus > 0, rule.tie_minus > 0)
+    row = rule.first_rows[n] + l
+    least, most = rule.after[rule.rows[row]], rule.after[rule.rows[row + 1] - 1]
+    if rule.redraws and 2 * l != n:
+        return most > 0, least < n
+    return most > l, least < l
+
+
+run = loop_of(start, advance)

@@ -4,17 +4,20 @@ from numpy import uint64
 
 from . import entry
 from .draws import Floats, Words
-from .update import Update
+from .rule import RuleTables
 
 
 @entry
-def fill_laws(laws: Floats, update: Update, N: int, plus: Floats, unsure: int, sizes: Floats, sure: Floats) -> None:
-    """Add up `laws[view, reach + jump, window]` over the groups with no unsure member, or one who holds `view`.
+def fill_laws(
+    laws: Floats, rule: RuleTables, q: float, p: float, N: int, plus: Floats, unsure: int, sizes: Floats, sure: Floats
+) -> None:
+    """Add up `laws[0, view, reach + jump, window]` over the groups with no unsure member, or one who holds `view`.
 
+    If there is a `laws[1]`, it takes the jumps in which that unsure member is among those who are asked to change.
     `plus[window]` agents are surely plus, and `sizes[n]` is P(n). `sure[n % 2, l + 1, window]`, zero at first,
     is the chance that n members are all sure and l of them plus. Windows come last so that the loops vectorise.
     """
-    reach, q, p = laws.shape[1] // 2, update.q, update.p
+    reach = laws.shape[2] // 2
     for window in range(len(plus)):
         sure[0, 1, window] = 1.0
     for n in range(1, len(sizes)):
@@ -25,14 +28,18 @@ def fill_laws(laws: Floats, update: Update, N: int, plus: Floats, unsure: int, s
                 sure[new, l + 1, window] = (last_is_minus + sure[old, l, window] * (plus[window] - (l - 1))) * each
             if sizes[n] == 0:
                 continue
-            first, last = update.rows[update.sizes[n] + l], update.rows[update.sizes[n] + l + 1]
+            first, last = rule.rows[rule.first_rows[n] + l], rule.rows[rule.first_rows[n] + l + 1]
             for index in range(first, last + 2):  # the rule's outcomes, and then the field's
-                after = update.after[index] if index < last else n * (index - last)
-                chance = (1 - q) * update.chance[index] if index < last else q * (p if after else 1 - p)
+                jump = (rule.after[index] if index < last else n * (index - last)) - l
+                chance = (1 - q) * rule.chance[index] if index < last else q * (p if index > last else 1 - p)
                 for view in range(2 if chance > 0 else 0):
-                    for window in range(len(plus)):
-                        weight = sure[new, l + 1, window] + n * unsure * each * sure[old, l + 1 - view, window]
-                        laws[view, reach + after - l, window] += sizes[n] * chance * weight
+                    asked = max(-jump, 0) / max(l, 1) if view else max(jump, 0) / max(n - l, 1)
+                    for part in range(len(laws)):
+                        share = asked if part else 1 - asked * (len(laws) - 1)
+                        for window in range(len(plus)):
+                            weight = n * unsure * each * sure[old, l + 1 - view, window] * share
+                            weight += sure[new, l + 1, window] * (1 - part)
+                            laws[part, view, reach + jump, window] += sizes[n] * chance * weight
 
 
 @entry
