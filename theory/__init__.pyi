@@ -5,7 +5,7 @@ from ._base.errors import ModelError
 from ._export import latex
 from ._parts.hypergraph import Hypergraph
 from ._parts.random_hypergraph import random_hypergraph
-from ._parts.sizes import Empirical, Geometric, PowerLaw, Uniform
+from ._parts.sizes import Empirical, Geometric, Poisson, PowerLaw, SizeLaw, Uniform
 from ._question.curves import Distribution, Survival, TimeCourse
 from ._question.model import Model
 from ._read import read_hypergraph, read_sizes
@@ -39,8 +39,10 @@ __all__ = [
     "M",
     "Model",
     "ModelError",
+    "Poisson",
     "PowerLaw",
     "S",
+    "SizeLaw",
     "Survival",
     "TimeCourse",
     "Uniform",

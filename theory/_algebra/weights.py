@@ -204,6 +204,8 @@ def weights_of(sizes: Sizes, N: Expr | None) -> Weights:
     largest = sizes.largest(N)
     if isinstance(sizes, Listed):
         return Table(*sizes.probabilities.items())
+    if not isinstance(sizes, Geometric | PowerLaw) or sizes.n_min != SMALLEST:
+        raise ModelError(f"the closed forms do not cover {sizes} yet")
     if isinstance(sizes, Geometric):
         return Ratio(sizes.x, largest, 0)
     assert isinstance(sizes, PowerLaw)

@@ -41,10 +41,16 @@ def exact(value: object, name: str) -> Expr:
 def _exact_expression(value: Expr, name: str) -> Expr:
     if value.is_Rational:
         return value
-    if value.has(sympy.nan, sympy.zoo) or value.is_finite is False or value.is_real is False:
+    where_defined = value.replace(sympy.Piecewise, _defined_cases) if value.has(sympy.Piecewise) else value
+    if where_defined.has(sympy.nan, sympy.zoo) or value.is_finite is False or value.is_real is False:
         raise ModelError(f"{name} = {value} is not a finite real number; give one")
     floats = value.atoms(sympy.Float)
     return value.xreplace({f: _meant(float(f)) if f._prec <= 53 else Rational(str(f)) for f in floats})
+
+
+def _defined_cases(*cases: tuple[Expr, sympy.Basic]) -> Expr:
+    """A formula may be nan outside the conditions under which it holds."""
+    return sympy.Piecewise(*(case for case in cases if case[0] is not sympy.nan), (0, True))
 
 
 @lru_cache(maxsize=4096, typed=True)
@@ -105,6 +111,13 @@ def integer(value: object, name: str, least: int, most: int) -> int:
 def nearest(value: Expr) -> int:
     """The nearest integer, with halves going to the even one."""
     return round(Fraction(value.p, value.q) if value.is_Rational else float(value))
+
+
+def logarithm(value: Expr) -> float:
+    """ln(value), also where the value itself is beyond floats or next to 1."""
+    if 1e-300 < (rounded := float(value)) < 0.5:
+        return math.log(rounded)
+    return math.log1p(float(value - 1)) if rounded >= 0.5 else float(sympy.log(value.evalf(20)))
 
 
 def refuse_symbols(symbols: Iterable[sympy.Basic], where: str) -> None:
