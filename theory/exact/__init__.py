@@ -1,5 +1,6 @@
 """The master equation of the count k, with hypergeometric groups, solved to a relative error of 1e-9."""
 
+from ._courses import distribution, survival, time_course
 from ._observables import (
     attractor_time,
     consensus_time,
@@ -18,9 +19,12 @@ __all__ = [
     "consensus_time_std",
     "disordering_time",
     "disordering_time_std",
+    "distribution",
     "exit_probability",
     "magnetisation",
     "relaxation_rate",
     "stationary",
+    "survival",
     "susceptibility",
+    "time_course",
 ]

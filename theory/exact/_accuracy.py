@@ -9,21 +9,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from theory._base.errors import ModelError
-from theory._question.model import Model
+from theory._question.request import Request
 
 from ._band import Band, Region, transitions
-from ._cost import require_reach
+from ._cost import Work
 from ._cut import cut_for, first_cut, log_tail
-from ._jumps import Jumps
-from ._wide import WIDE
+from ._jumps import JumpLaw
+from ._wide import WIDE, Floats
 
-Logs = NDArray[np.float64]
+Logs = Floats
 Result = TypeVar("Result")
 
 LOG_TINY, _LOG_HUGE = math.log(np.finfo(float).tiny), math.log(np.finfo(float).max)
@@ -35,25 +34,25 @@ _LOG_UNDERFLOW = math.log(1e-300)
 
 @dataclass(frozen=True)
 class Attempt:
-    """A model at N agents, with its sizes cut at `cut`, in floats or in wide numbers."""
+    """A request, with its sizes cut at `cut`, in floats or in wide numbers."""
 
-    model: Model
-    N: int
+    request: Request
     cut: int
-    dtype: Any
+    dtype: type
     bands: int
     vectors: int
 
     @cached_property
-    def jumps(self) -> Jumps:
-        self._require((self.N + 1) // 2)  # no region is smaller
-        return Jumps(self.model, self.N, self.cut)
+    def law(self) -> JumpLaw:
+        model = self.request.model
+        self._require((len(self.request.running) + 1) // 2)  # no region is smaller
+        return JumpLaw(model, self.request.N, self.cut, model._field.chances)
 
     @cached_property
     def log_misplaced(self) -> float:
         """ln of a bound on the probability that one update misplaces."""
         underflow = -math.inf if self.dtype == WIDE else _LOG_UNDERFLOW
-        return float(np.logaddexp(log_tail(self.model.sizes, self.N, self.cut), underflow))
+        return float(np.logaddexp(log_tail(self.request.model.sizes, self.request.N, self.cut), underflow))
 
     @property
     def is_faithful(self) -> bool:
@@ -66,21 +65,23 @@ class Attempt:
 
     def band(self, region: Region) -> Band:
         self._require(len(region))
-        return transitions(self.jumps, region, self.dtype)
+        return transitions(self.law, region, self.dtype)
 
     def _require(self, states: int) -> None:
-        require_reach(self.model, self.N, self.cut, states, self.dtype, self.bands, self.vectors)
+        work = Work(self.request.model, self.request.N, self.cut, states, self.dtype)
+        work.require(work.elimination(self.bands, self.vectors))
 
 
 def accurately(
-    model: Model, N: int, solve: Callable[[Attempt], tuple[Result, float]], *, bands: int = 1, vectors: int = 4
+    request: Request, solve: Callable[[Attempt], tuple[Result, float]], *, bands: int = 1, vectors: int = 4
 ) -> Result:
     """The result of the first attempt that is good enough.
 
     `solve` returns a result, and ln of its sensitivity: a bound on its relative error for each unit of misplaced
     probability. It holds this many bands and vectors at a time.
     """
-    attempt = Attempt(model, N, first_cut(model.sizes, N), np.float64, bands, vectors)
+    sizes, N = request.model.sizes, request.N
+    attempt = Attempt(request, first_cut(sizes, N), np.float64, bands, vectors)
     while True:
         with np.errstate(all="ignore"):
             result, log_sensitivity = solve(attempt)
@@ -91,7 +92,7 @@ def accurately(
         if dtype == WIDE != attempt.dtype:  # the floats may have misjudged the sensitivity too
             attempt = replace(attempt, dtype=dtype)
         else:
-            attempt = replace(attempt, cut=cut_for(model.sizes, N, log_allowed - 2), dtype=dtype)
+            attempt = replace(attempt, cut=cut_for(sizes, N, log_allowed - 2), dtype=dtype)
 
 
 def _log_allowed(log_sensitivity: float) -> float:

@@ -5,14 +5,13 @@ sum of the ways to leave k, so every result keeps its relative accuracy, and the
 Grassmann, Taksar and Heyman, Oper. Res. 33, 1107 (1985).
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from theory._base.jit import kernel
 
 from ._band import Band
+from ._terms import Integers
 from ._wide import WIDE, Numbers, over, plus, times
 
 BLOCKED_FROM = 96
@@ -22,7 +21,7 @@ _PANEL, _TILE = 48, 64
 """A product of tiles this small stays in the cache, and BLAS does not spread it over cores that may be busy."""
 
 
-class Chain:
+class ReducedChain:
     """The eliminated chain. It takes over the band, which then holds for each state k:
 
     on the diagonal, the probability of leaving k for good; to the right, where it then goes; and below, the
@@ -55,7 +54,7 @@ class Chain:
         """The mean number of updates until an end is reached, or an exit is taken."""
         return self.total(np.ones(self.band.size, self.dtype), lowest)
 
-    def chance_of(self, ends: Any, lowest: int = 0) -> Numbers:
+    def chance_of(self, ends: Integers | list[int], lowest: int = 0) -> Numbers:
         """The probability that one of these ends is reached."""
         rewards = np.zeros(self.band.size, self.dtype)
         rewards[ends] = 1

@@ -1,232 +1,201 @@
-"""The law of the change d of the count k in one update, with no subtraction.
-
-A group of n among N agents holds l plus-agents and m = n − l minus-agents with the hypergeometric probability
-C(k, l) C(N − k, m) / C(N, n). So the probability of a jump is a sum of terms, weight · C(k, l) C(N − k, m).
-"""
+"""The law of the change d of the count k in one update, read from the sizes, the rule, the field and the zealots."""
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from sympy import Rational
+from numpy.typing import ArrayLike
+from sympy import Expr
 
 from theory._base.jit import kernel
+from theory._parts.field import Branches
 from theory._question.model import Model
-from theory.rules import Majority
 
 from . import _wide as wide
-from ._wide import WIDE, Numbers, over, plus, times
-
-Integers = NDArray[np.int64]
+from ._cut import first_cut
+from ._terms import Block, Integers, Terms, binomials
+from ._thinning import thinned, thinned_both_ways
+from ._wide import WIDE, Floats, Numbers, over, plus, times
 
 _FEW_SIZES = 12
 """With more sizes than this, majority rule's recurrence is quicker than the sum of its terms."""
 
 
-class Terms(NamedTuple):
-    """The terms weight · C(k, l) C(N − k, m), each with the jump d that it belongs to. The weights are wide."""
-
-    l: Integers
-    m: Integers
-    d: Integers
-    weight: Numbers
-
-
-class Block(NamedTuple):
-    """`chances[i, j]` adds to the probability that the count `counts[j]` changes by `jumps[i]`."""
-
-    counts: Integers
-    jumps: Integers
-    chances: Numbers
-
-
-def tie_chances(rule: Majority) -> tuple[float, float]:
-    """The probabilities that a tied group goes to minus, and to plus."""
-    outcomes = rule(2, 1)
-    return float(outcomes.get(0, 0)), float(outcomes.get(2, 0))
-
-
-def uses_tables(model: Model) -> bool:
+def uses_tables(model: Model, branches: Branches[Expr]) -> bool:
     """Whether the rule has to be read group by group."""
-    return model.q != 1 and not isinstance(model.rule, Majority)
+    return branches.rule != 0 and model.rule._ties is None
 
 
-def majority_reach(model: Model, largest: int) -> tuple[int, int]:
+def majority_reach(branches: Branches[Expr], largest: int) -> tuple[int, int]:
     """The largest loss and gain under majority rule, with groups up to this size."""
-    q, p = model.q, model.p
-    return largest if q * (1 - p) != 0 else largest // 2, largest if q * p != 0 else largest // 2
+    by_vote = largest // 2 if branches.rule != 0 else 0
+    return largest if branches.minus != 0 else by_vote, largest if branches.plus != 0 else by_vote
 
 
-class Jumps:
-    """The jump laws of a model at N agents. Groups larger than `cut` do nothing."""
+class JumpLaw:
+    """The jumps of a model at N agents, whose branches have these chances. Groups larger than `cut` do nothing."""
 
-    def __init__(self, model: Model, N: int, cut: int) -> None:
-        self.model, self.N = model, N
+    def __init__(self, model: Model, N: int, cut: int, branches: Branches[Expr]) -> None:
+        self.rule, self.N, self.zealots, self.branches = model.rule, N, model.zealots.among(N), branches
+        self.uses_tables = uses_tables(model, branches)
         self.sizes, log_chances = model.sizes._log_table(N, cut)
         self._chances = wide.exp(log_chances)
-        self._weights = wide.product(self._chances, wide.reciprocal(_binomials_of(N, self.sizes[-1])[self.sizes]))
-        q, p = model.q, model.p
-        self._rule, *self._field = wide.from_exact([1 - q, q * (1 - p), q * p])
-        self._ties = tie_chances(model.rule) if isinstance(model.rule, Majority) else (0.0, 0.0)
+        self._weights = wide.product(self._chances, wide.reciprocal(binomials(N, self.sizes[-1])[self.sizes]))
+        self._vote, *self._field = wide.from_exact(list(branches))
+        self._redraws = any(self.zealots) and self.uses_tables and model.rule._redraws
+        ties = model.rule._ties or (0, 0)
+        *self._to_view, self._kept = map(float, (*ties, 1 - sum(ties)))  # the fates of a tie under majority rule
 
-    def is_symmetric(self) -> bool:
-        """Whether exchanging the two views leaves the chain as it is."""
-        if self.model.q != 0 and self.model.p != Rational(1, 2):
-            return False
-        if not uses_tables(self.model):
-            return self._ties[0] == self._ties[1]
-        tables = ((n, *self._table(n)) for n in self.sizes.tolist())
-        return all(np.all((l + l[::-1] == n) & (to + to[::-1] == n) & (w == w[::-1])) for n, l, to, w in tables)
-
-    def reach(self) -> tuple[int, int]:
-        """Bounds on the loss and on the gain of one update."""
-        if uses_tables(self.model):
-            return -int(self.terms.d.min(initial=0)), int(self.terms.d.max(initial=0))
-        return majority_reach(self.model, int(self.sizes[-1]))
-
-    def blocks(self, counts: range, dtype: Any) -> Iterator[Block]:
-        """Blocks that add up to the laws at these counts, d = 0 included."""
-        if uses_tables(self.model) or len(self.sizes) <= _FEW_SIZES:
-            yield from self._term_blocks(counts, dtype)
-            return
-        yield from _summed(self._idle_terms(), self.N, counts, dtype)
-        mirrored = self.is_symmetric()
-        for side in (1,) if mirrored else (0, 1):
-            for k, d, chances in self._gains(side, dtype):
-                if side == 1:
-                    yield _within(counts, k, d, chances)
-                if side == 0 or mirrored:
-                    yield _within(counts, self.N - k, -d, chances)
-
-    def _term_blocks(self, counts: range, dtype: Any) -> Iterator[Block]:
-        """Sum every term; but only at half the counts, if the others are their mirror image."""
-        N = self.N
-        if len(counts) == N + 1 and self.is_symmetric():
-            for k, d, chances in _summed(self.terms, N, range(N // 2 + 1, N + 1), dtype):
-                yield from (Block(k, d, chances), Block(N - k, -d, chances))
-            counts = range((N + 1) // 2, N // 2 + 1)  # the middle, if N is even
-        yield from _summed(self.terms, N, counts, dtype)
+    @classmethod
+    def of(cls, model: Model, N: int) -> "JumpLaw":
+        """The law under a constant field, without the groups that are too rare to matter in some dozens of sweeps."""
+        return cls(model, N, first_cut(model.sizes, N), model._field.chances)
 
     @cached_property
-    def terms(self) -> Terms:
-        """Every term, for any rule."""
+    def is_symmetric(self) -> bool:
+        """Whether exchanging the two views leaves the chain as it is."""
+        if self.branches.minus != self.branches.plus or self.zealots.minus != self.zealots.plus:
+            return False
+        if not self.uses_tables:
+            return self._to_view[0] == self._to_view[1]
+        tables = ((n, *self._outcomes(n)) for n in self.sizes.tolist())
+        return all(np.all((l + l[::-1] == n) & (to + to[::-1] == n) & (w == w[::-1])) for n, l, to, w in tables)
+
+    @property
+    def reach(self) -> tuple[int, int]:
+        """Bounds on the loss and on the gain of one update."""
+        if self.uses_tables:
+            gains = [terms.d.max(initial=0) for terms in (self._one_way, *self._both_ways.values())]
+            return int(max([-self._one_way.d.min(initial=0), *self._both_ways])), int(max(gains))
+        return majority_reach(self.branches, int(self.sizes[-1]))
+
+    def at(self, counts: ArrayLike) -> tuple[Integers, Floats]:
+        """The jumps, and a row of their probabilities for each of a few counts. The cost does not grow with N."""
+        (down, up), (distinct, rows) = self.reach, np.unique(np.asarray(counts, np.int64), return_inverse=True)
+        laws = np.zeros((len(distinct), down + up + 1))
+        for k, jumps, chances in self._summed(distinct, np.float64):
+            laws[np.ix_(np.searchsorted(distinct, k), jumps + down)] += chances.T
+        return np.arange(-down, up + 1), laws[rows]
+
+    def blocks(self, counts: range, dtype: type) -> Iterator[Block]:
+        """Blocks that add up to the laws at these counts, d = 0 included."""
+        N = self.N
+        if not self.uses_tables and len(self.sizes) > _FEW_SIZES:
+            yield from self._thinned(self._by_recurrence(counts, dtype))
+            return
+        if counts.start + counts.stop - 1 == N and self.is_symmetric:
+            for block in self._summed(range(N // 2 + 1, counts.stop), dtype):
+                yield from (block, block.mirrored(N))
+            counts = range((N + 1) // 2, N // 2 + 1)  # the middle, if N is even
+        yield from self._summed(counts, dtype)
+
+    def _summed(self, counts: range | Integers, dtype: type) -> Iterator[Block]:
+        yield from self._thinned(self._one_way.summed(self.N, counts, dtype))
+        for losses, terms in self._both_ways.items():
+            for gains in terms.summed(self.N, counts, dtype):
+                yield thinned_both_ways(gains, losses, self.N, self.zealots)
+
+    def _thinned(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        for block in blocks:
+            yield from thinned(block, self.N, self.zealots) if any(self.zealots) else (block,)
+
+    @cached_property
+    def _one_way(self) -> Terms:
+        """The terms in which the members of only one view are asked to turn. Without zealots, every term is such."""
         parts = []
         for n, weight in zip(self.sizes.tolist(), self._weights, strict=True):
             every = np.arange(n + 1)
-            for side, chance in enumerate(self._field):
-                parts.append(_terms(every, n - every, side * n - every, weight, chance))
-            if self.model.q != 1:
-                l, after, chances = self._table(n)
-                parts.append(_terms(l, n - l, after - l, weight, self._rule, chances))
-        return _joined(parts)
+            for view, chance in enumerate(self._field):
+                parts.append(Terms.of(every, n - every, view * n - every, weight, chance))
+            if self.branches.rule != 0:
+                l, after, chances = self._outcomes(n)
+                votes = Terms.of(l, n - l, after - l, weight, self._vote, chances)
+                parts.append(votes.where(~np.isin(votes.l, list(self._redrawn(n)))))
+        return Terms.joined(parts)
 
-    def _table(self, n: int) -> tuple[Integers, Integers, Numbers]:
+    @cached_property
+    def _both_ways(self) -> dict[int, Terms]:
+        """The terms of the groups that are set afresh, for each number of losses. Their d is the gain alone."""
+        parts, losses = [], []
+        for n, weight in zip(self.sizes.tolist(), self._weights, strict=True):
+            for l, chance in self._redrawn(n).items():
+                logs = np.add.outer(_log_binomial_law(n - l, chance), _log_binomial_law(l, 1 - chance))
+                gained, lost = np.nonzero(logs > -np.inf)
+                pluses = np.full_like(gained, l)
+                parts.append(Terms.of(pluses, n - pluses, gained, weight, self._vote, wide.exp(logs[gained, lost])))
+                losses.append(lost)
+        if not parts:
+            return {}
+        terms, lost = Terms.joined(parts), np.concatenate(losses)
+        return {int(loss): terms.where(lost == loss) for loss in np.unique(lost)}
+
+    def _redrawn(self, n: int) -> dict[int, Expr]:
+        """For each l at which the rule sets every member afresh, the chance of +1. Only zealots make that matter."""
+        chances = {l: self.rule._fresh_chance(n, l) for l in range(n + 1)} if self._redraws else {}
+        return {l: chance for l, chance in chances.items() if chance is not None}
+
+    def _outcomes(self, n: int) -> tuple[Integers, Integers, Numbers]:
         """The plus-agents of a group of n before and after the rule acts, and the probability of that outcome."""
-        if isinstance(self.model.rule, Majority):
+        if not self.uses_tables:
             l = np.delete(np.arange(n + 1), [] if n % 2 else [n // 2])
-            ties = np.array([self._ties[0], 1 - sum(self._ties), self._ties[1]]) * (n % 2 == 0)
+            ties = np.array([self._to_view[0], self._kept, self._to_view[1]]) * (n % 2 == 0)
             after = np.append(n * (2 * l > n), [0, n // 2, n])
             return np.append(l, [n // 2] * 3), after, np.append(np.ones(len(l)), ties)
-        l, after, chances = self.model.rule._table(n)
+        l, after, chances = self.rule._table(n)
         if chances.min() < np.finfo(float).tiny:
-            return l, after, wide.from_exact([chance for row in self.model.rule._rows(n) for chance in row.values()])
+            return l, after, wide.from_exact([chance for row in self.rule._rows(n) for chance in row.values()])
         return l, after, chances
+
+    def _by_recurrence(self, counts: range, dtype: type) -> Iterator[Block]:
+        """Majority rule with many sizes, without its zealots."""
+        yield from self._idle_terms().summed(self.N, counts, dtype)
+        for view in (1,) if self.is_symmetric else (0, 1):
+            for gains in self._gains(view, dtype):
+                if view == 1:
+                    yield gains.within(counts)
+                if view == 0 or self.is_symmetric:
+                    yield gains.mirrored(self.N).within(counts)
 
     def _idle_terms(self) -> Terms:
         """The terms of majority rule with d = 0: unanimous groups that the field does not turn, and kept ties."""
-        n, zero, kept = self.sizes, 0 * self.sizes, (1 - sum(self._ties)) * (self.sizes % 2 == 0)
-        parts = [_terms(n // 2, n // 2, zero, self._weights, self._rule, kept)]
-        for side, field in enumerate(self._field):
-            parts += [_terms(side * n, n - side * n, zero, self._weights, chance) for chance in (self._rule, field)]
-        return _joined(parts)
+        n, zero = self.sizes, 0 * self.sizes
+        parts = [Terms.of(n // 2, n // 2, zero, self._weights, self._vote, self._kept * (n % 2 == 0))]
+        for view, field in enumerate(self._field):
+            parts += [Terms.of(view * n, n - view * n, zero, self._weights, chance) for chance in (self._vote, field)]
+        return Terms.joined(parts)
 
-    def _gains(self, side: int, dtype: Any) -> Iterator[Block]:
+    def _gains(self, view: int, dtype: type) -> Iterator[Block]:
         """U_k(d), the probability that a view held by k agents gains d ≥ 1, for majority rule and every k.
 
         Turn one of the N − k opponents. A winning group with d opponents stays one, or comes from one with d + 1,
         or owes its win to the turned agent, who is then a member beside the d opponents:
             (N − k) U_{k+1}(d) = (N − k − d) U_k(d) + (d + 1) U_k(d + 1) + (N − k) · (wins owed to that agent).
         """
-        n, N, tie, has_field = self.sizes, self.N, self._ties[side], self._field[side].real != 0
+        n, N, has_field = self.sizes, self.N, self._field[view].real != 0
         jumps = np.arange(1, (n[-1] if has_field else n[-1] // 2) + 1)
         gains: Numbers = np.zeros(len(jumps), WIDE)
         if has_field:
-            gains[n - 1] = wide.product(self._chances, self._field[side])
+            gains[n - 1] = wide.product(self._chances, self._field[view])
         gains = gains if dtype == WIDE else wide.narrow(gains)
         yield Block(np.array([0]), jumps, gains[:, None].copy())
-        even = n % 2 == 0
-        decided = [(n // 2, tie * even), ((n - 1) // 2, 1 - tie * even)]
-        owed = _joined([_terms(n - d - 1, d, d, self._weights, self._rule, share * (d > 0)) for d, share in decided])
-        for k, _, chances in _summed(owed, N - 1, range(N), dtype, jumps):
+        tie_won = self._to_view[view] * (n % 2 == 0)
+        tie_lost = np.where(n % 2 == 0, self._to_view[1 - view] + self._kept, 1)
+        owed = Terms.joined(
+            Terms.of(n - d - 1, d, d, self._weights, self._vote, share * (d > 0))
+            for d, share in ((n // 2, tie_won), ((n - 1) // 2, tie_lost))
+        )
+        for k, _, chances in owed.summed(N - 1, range(N), dtype, jumps):
             _carry(gains, chances, N - k[0])
             yield Block(k + 1, jumps, chances)
 
 
-def _terms(l: Integers, m: Integers, d: Integers, *factors: Any) -> Terms:
-    weight = np.ones(len(l))
-    for factor in factors:
-        weight = wide.product(weight, factor)
-    kept = weight.real != 0
-    return Terms(l[kept], m[kept], d[kept], weight[kept])
-
-
-def _joined(parts: list[Terms]) -> Terms:
-    return Terms(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def _within(counts: range, k: Integers, d: Integers, chances: Numbers) -> Block:
-    kept = (counts.start <= k) & (k < counts.stop)
-    return Block(k[kept], d, np.ascontiguousarray(chances[:, kept]))
-
-
-def _summed(terms: Terms, N: int, counts: range, dtype: Any, jumps: Integers | None = None) -> Iterator[Block]:
-    """Add up the terms for a few counts at a time; in floats, if every factor fits them."""
-    if jumps is None:
-        jumps = np.arange(terms.d.min(initial=0), terms.d.max(initial=0) + 1)
-    largest = int(max(terms.l.max(initial=0), terms.m.max(initial=0)))
-    weights = terms.weight
-    if dtype != WIDE and max(wide.log(_binomials_of(N, largest)).max(), -wide.log(weights).min(initial=0)) < 600:
-        weights = wide.narrow(weights)
-    step = max(1, min(max(2**15 // (largest + 1), 16), 2**25 // (len(weights) + 1)))
-    rows = terms.d - jumps[0]
-    pluses, minuses = np.empty((2, largest + 1, min(step, len(counts))), weights.dtype)
-    for start in counts[::step]:
-        k = np.arange(start, min(start + step, counts.stop))
-        _fill_binomials(pluses, k)
-        _fill_binomials(minuses, N - k)
-        chances = np.zeros((len(jumps), len(k)), weights.dtype)
-        _add_terms(chances, pluses, minuses, terms.l, terms.m, rows, weights)
-        yield Block(k, jumps, chances if dtype == WIDE else wide.narrow(chances))
-
-
-def _binomials_of(N: int, largest: int) -> Numbers:
-    """C(N, 0), ..., C(N, largest)."""
-    table = np.empty((largest + 1, 1), WIDE)
-    _fill_binomials(table, np.array([N]))
-    return table[:, 0]
-
-
-@kernel
-def _fill_binomials(table: Numbers, tops: Integers) -> None:
-    """table[l, j] = C(tops[j], l)."""
-    for j in range(len(tops)):
-        table[0, j] = 1
-    for l in range(1, len(table)):
-        row, previous, share = table[l], table[l - 1], 1 / l
-        for j in range(len(tops)):
-            row[j] = times(previous[j], max(tops[j] - l + 1, 0) * share)
-
-
-@kernel
-def _add_terms(
-    chances: Numbers, pluses: Numbers, minuses: Numbers, l: Integers, m: Integers, rows: Integers, weights: Numbers
-) -> None:
-    for term, weight in enumerate(weights):
-        total, first, second = chances[rows[term]], pluses[l[term]], minuses[m[term]]
-        for j in range(len(total)):
-            total[j] = plus(total[j], times(times(weight, first[j]), second[j]))
+def _log_binomial_law(members: int, chance: Expr) -> Floats:
+    """ln of the probability that 0, 1, ... of the members turn, each with this chance."""
+    turning, (log_turns, log_stays) = np.arange(members + 1), wide.log(wide.from_exact([chance, 1 - chance]))
+    logs = wide.log(binomials(members, members))
+    logs[1:] += turning[1:] * log_turns
+    logs[:-1] += (members - turning[:-1]) * log_stays
+    return logs
 
 
 @kernel

@@ -1,37 +1,36 @@
 """The time until a run stops: its mean and its standard deviation, from a fixed or a random start."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from theory._base.jit import kernel
-from theory._question.protocol import Starts
 
 from . import _wide as wide
 from ._accuracy import Attempt, Logs, log_sum
 from ._band import Band, Region
-from ._elimination import Chain
-from ._jumps import Integers
+from ._elimination import ReducedChain
+from ._terms import Integers
 from ._wide import Numbers, over, plus, times
 
 _RESOLVED = 1e-11
 """Two mean times closer than this, relatively, are taken as equal: their difference may be rounding alone."""
 
 
-class Passage:
-    """Runs that stop at the levels of a region, or at the counts `stops`. Times are in updates, and results are logs.
+class StoppingTime:
+    """The number of updates until a run leaves a region, or meets one of its levels. Results are logarithms.
 
     With T the mean time, a misplaced probability ε changes a total reward x(k) by at most ε T(k) max x.
     """
 
-    def __init__(self, attempt: Attempt, region: Region, stops: list[int], starts: Starts) -> None:
-        self.attempt, self.region, self.starts = attempt, region, starts
-        self.chain = Chain(attempt.band(region))
+    def __init__(self, attempt: Attempt, region: Region) -> None:
+        self.attempt, self.region, self.starts = attempt, region, attempt.request.starts
+        self.chain = ReducedChain(attempt.band(region))
         self.times = self.chain.updates()
-        stops = stops + [int(level) for level in region.levels if level % 1 == 0]
-        traps = np.setdiff1d(self.chain.ends, region.states(np.array(stops, int)))
+        on_levels = np.array([level for level in region.levels if level % 1 == 0], int)
+        traps = np.setdiff1d(self.chain.ends, region.states(on_levels))
         self.trapped = self.chain.chance_of(traps).real != 0 if len(traps) else None
         self.log_longest = math.inf if len(traps) else max(wide.log_largest(self.times), 0)
 
@@ -62,8 +61,8 @@ class Passage:
         for start, stop in band.chunks():
             _variance_rewards(band, self.times, rewards, start, stop)
         variances = self._averaged(self.chain.total(rewards))
-        for i, (states, log_weights) in enumerate(self._random_starts()):
-            logs, mean = wide.log(self.times[states]), self._log_means[i]
+        for i, (counts, log_weights) in enumerate(self._random_starts()):
+            logs, mean = wide.log(self.region.lookup(self.times, counts)), self._log_means[i]
             distances = np.maximum(logs, mean) + np.log(-np.expm1(-np.abs(logs - mean)))
             variances[i] = np.logaddexp(variances[i], log_sum(log_weights + 2 * distances))
         return variances
@@ -71,36 +70,38 @@ class Passage:
     def _averaged(self, values: Numbers) -> Logs:
         """ln of the mean of `values` over each start. It is inf where a run may never stop."""
 
-        def logs(states: Integers) -> Logs:
-            finite = wide.log(values[states])
-            return finite if self.trapped is None else np.where(self.trapped[states], math.inf, finite)
+        def logs(counts: Integers) -> Logs:
+            finite = wide.log(self.region.lookup(values, counts))
+            if self.trapped is None:
+                return finite
+            return np.where(self.region.lookup(self.trapped, counts), math.inf, finite)
 
         if self.starts.counts is not None:
-            return logs(self.region.states(self.starts.counts))
-        return np.array([log_sum(log_weights + logs(states)) for states, log_weights in self._random_starts()])
+            return logs(self.starts.counts)
+        return np.array([log_sum(log_weights + logs(counts)) for counts, log_weights in self._random_starts()])
 
     def _random_starts(self) -> Iterator[tuple[Integers, Logs]]:
-        """The states of each binomial start and ln of their weights, as far out as even the longest time matters."""
-        N = self.region.N
-        reach = math.sqrt(N * (self.log_longest + 40)) if self.log_longest < math.inf else N  # Hoeffding's bound
+        """Each binomial start, as far out as even the longest time matters."""
         for c0 in () if self.starts.fractions is None else self.starts.fractions:
-            counts, log_weights = _binomial(N, c0, int(reach) + 1)
-            yield self.region.states(counts), log_weights
+            yield random_start(self.attempt.request.states, c0, depth=2 * (self.log_longest + 40))
 
 
-Statistic = Callable[[Passage], tuple[Logs, float]]
+def random_start(states: range, c0: float, depth: float) -> tuple[Integers, Logs]:
+    """The counts when each free agent is at +1 with the chance c0, and ln of their probabilities.
 
-
-def _binomial(N: int, c0: float, reach: int) -> tuple[Integers, Logs]:
-    """The counts within `reach` of the mode, and ln of their probabilities, built outwards by their ratios."""
-    mode = min(int((N + 1) * c0), N)
+    These are built outward from the mode by their ratios, until less than e^−depth is left on each side.
+    """
+    free = len(states) - 1
+    mode = min(int((free + 1) * c0), free)
     if c0 in (0, 1):
-        return np.array([mode]), np.zeros(1)
-    counts = np.arange(max(mode - reach, 0), min(mode + reach, N) + 1)
-    k, below = counts[1:], mode - counts[0]
-    steps = (np.log((N - k + 1) / k) + math.log(c0 / (1 - c0))).astype(np.longdouble)
-    logs = np.concatenate([-np.cumsum(steps[:below][::-1])[::-1], [0], np.cumsum(steps[below:])]).astype(float)
-    return counts, logs - log_sum(logs)
+        return np.array([states[mode]]), np.zeros(1)
+    reach = int(math.sqrt(free * depth / 2)) + 1 if depth < math.inf else free  # Hoeffding's bound
+    pluses = np.arange(max(mode - reach, 0), min(mode + reach, free) + 1)
+    k, below = pluses[1:], mode - pluses[0]
+    steps = (np.log((free - k + 1) / k) + math.log(c0 / (1 - c0))).astype(np.longdouble)
+    downward, upward = -np.cumsum(steps[:below][::-1]), np.cumsum(steps[below:])
+    logs = np.concatenate([downward[::-1], [0], upward]).astype(float)
+    return states.start + pluses, logs - log_sum(logs)
 
 
 @kernel
@@ -117,11 +118,14 @@ def _variance_rewards(band: Band, means: Numbers, rewards: Numbers, start: int, 
     """rewards[k] = Σ_j P(k, j) (1 + T(j) − T(k))², with T = 0 after an exit."""
     a, exits, size, down, up, stride = band
     for k in range(start, stop):
-        noise = times(means[k], _RESOLVED)
-        last = plus(times(means[k], -1.0), 1.0)
-        rewards[k] = times(exits[k], times(last, last))
+        rewards[k] = times(exits[k], _surprise(means[k], times(means[k], 0.0)))
         for j in range(max(k - down, 0), min(k + up + 1, size)):
-            change = plus(plus(means[j], times(means[k], -1.0)), 1.0)
-            square = times(change, change)
-            if plus(over(square, noise), times(noise, -1.0)).real > 0:
-                rewards[k] = plus(rewards[k], times(a[k * stride + j + down], square))
+            rewards[k] = plus(rewards[k], times(a[k * stride + j + down], _surprise(means[k], means[j])))
+
+
+@kernel
+def _surprise(before: complex, after: complex) -> complex:
+    """(1 + after − before)² for two mean times, or 0 if it may be rounding alone."""
+    change, noise = plus(plus(after, times(before, -1.0)), 1.0), times(before, _RESOLVED)
+    square = times(change, change)
+    return square if plus(over(square, noise), times(noise, -1.0)).real > 0 else times(square, 0.0)

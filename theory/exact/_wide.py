@@ -18,6 +18,8 @@ from numpy.typing import NDArray
 
 from theory._base.jit import kernel
 
+Floats = NDArray[np.float64]
+
 Numbers = NDArray[Any]
 """An array of floats, or of wide numbers."""
 
@@ -85,7 +87,7 @@ def over(a: complex, b: complex) -> complex:
     return _balanced(a.real / b.real, a.imag - b.imag)
 
 
-def _from_parts(mantissas: Any, bits: Any) -> Numbers:
+def _from_parts(mantissas: Floats, bits: Floats | int) -> Numbers:
     """mantissas·2^bits."""
     mantissas, more = np.frexp(mantissas)
     exponents, rest = np.divmod(bits + more + _BITS // 2 - 1, _BITS)
@@ -97,7 +99,7 @@ def widen(values: Numbers) -> Numbers:
     return values if values.dtype == WIDE else _from_parts(values, 0)
 
 
-def narrow(values: Numbers) -> NDArray[np.float64]:
+def narrow(values: Numbers) -> Floats:
     """The nearest floats."""
     if values.dtype != WIDE:
         return values
@@ -117,14 +119,14 @@ def reciprocal(values: Numbers) -> Numbers:
     return _from_parts(1 / values.real, -_BITS * values.imag)
 
 
-def log(values: Numbers) -> NDArray[np.float64]:
+def log(values: Numbers) -> Floats:
     """ln |values|, in floats."""
     with np.errstate(divide="ignore"):
         logs = np.log(np.abs(values.real))
     return logs + _LOG_BASE * values.imag if values.dtype == WIDE else logs
 
 
-def exp(logs: Any) -> Numbers:
+def exp(logs: Floats | float) -> Numbers:
     """e^logs, as wide numbers."""
     exponents = np.round(np.where(np.isfinite(logs), logs, 0) / _LOG_BASE)
     return _from_parts(np.exp(logs - _LOG_BASE * exponents), _BITS * exponents)
