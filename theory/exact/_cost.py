@@ -15,7 +15,7 @@ from theory._question.request import numeric
 from theory._question.starts import Numbers, checked_times
 
 from ._band import band_length
-from ._cut import cut_for_updates, first_cut
+from ._cut import cut_for, first_cut
 from ._elimination import BLOCKED_FROM
 from ._jumps import majority_reach, uses_tables
 from ._wide import WIDE
@@ -66,9 +66,9 @@ class Work:
         return self._with_bands(updates * (_WIDE if self.dtype == WIDE else in_floats), bands, vectors)
 
     def stepping(self, updates: int) -> Cost:
-        """One update after another. A field that varies has a band for each of its branches."""
+        """One update after another. A field that varies has a law for each branch, each about half as wide."""
         laws, diagonals = 3 if self.model._field.varies else 1, sum(self._reach) + 1
-        seconds = updates * math.sqrt(laws) * diagonals * (self.states * _FLOAT + _LOOP)
+        seconds = updates * min(laws, 2) * diagonals * (self.states * _FLOAT + _LOOP)
         return self._with_bands(seconds, 1, (laws + 1) * diagonals + 8)
 
     def squaring(self, updates: int, times: int) -> Cost:
@@ -142,6 +142,11 @@ class Work:
         if model.zealots and model.rule._redraws:  # gains and losses are counted apart
             terms += sum(math.comb(int(size) + 3, 3) for size in sizes)
         return _Reading((jump, jump), terms, seconds)
+
+
+def cut_for_updates(sizes: Sizes, N: int, updates: int) -> int:
+    """A cut of the sizes that changes no probability by more than 1e-20 within this many updates."""
+    return cut_for(sizes, N, math.log(1e-20 / max(updates, 1)))
 
 
 def affordable(

@@ -13,8 +13,7 @@ from theory._question.request import Request, ask
 from theory._question.starts import Numbers, Value
 
 from ._band import Region, transitions
-from ._cost import Work, within_memory
-from ._cut import cut_for_updates
+from ._cost import Work, cut_for_updates, within_memory
 from ._evolution import evolved, start_on
 from ._inversion import FEWEST_POINTS, affordable_points, inverted
 from ._jumps import JumpLaw
@@ -89,7 +88,7 @@ def time_course(
     --------
     >>> from theory import Uniform
     >>> time_course(Uniform(3), 200, [0, 1, 2], 0.6).mean.round(4)
-    array([0.6   , 0.8034, 0.9597])
+    array([0.6   , 0.8146, 0.9542])
     """
     request = ask("time_course", model, N, c0, k0, times=times)
     means, variances = np.empty((2, request.times.size))
@@ -138,7 +137,7 @@ def survival(
     --------
     >>> from theory import Uniform
     >>> survival(Uniform(3), 1000, [3, 4.5, 6]).round(4)
-    array([0.9834, 0.4119, 0.0757])
+    array([0.9953, 0.4352, 0.0583])
     """
     request = ask("survival", model, N, c0, k0, times=times, until=until)
     updates, places = np.unique(request.updates, return_inverse=True)

@@ -32,6 +32,9 @@ _PERIOD = 6
 _DAMPING = 30
 """The aliases S_(i+M) r^M are e^−30 of the bound on S_i. The price is that rounding grows by e^(30/6)."""
 
+_NOT_WORTH_IT = 0.05
+"""Seconds of evolution that are not worth saving."""
+
 _TOLERANCE, _UNDERFLOW = 1e-9, 1e-250
 
 
@@ -56,7 +59,7 @@ def inverted(band: Band, start: Floats, updates: Integers, work: Work) -> Estima
 def affordable_points(work: Work, updates: int, times: int) -> float:
     """How many values of G cost half as much as the evolution to this time."""
     building = work.transforms(0).seconds
-    seconds = min(work.evolution(updates, times).seconds, MAX_SECONDS) - building
+    seconds = min(work.evolution(updates, times).seconds, MAX_SECONDS) - building - _NOT_WORTH_IT
     return seconds / 2 / (work.transforms(1).seconds - building)
 
 
@@ -156,7 +159,8 @@ def _mean_life(band: Band, start: Floats, rates: Complexes) -> Complexes:
     arriving = np.zeros((up + 1, lanes), np.complex128)
     total, pivots, lowest = np.zeros(lanes, np.complex128), np.empty(lanes, np.complex128), np.ones(lanes)
     for k in range(-down, size):
-        if (new := k + down) < size:
+        new = k + down
+        if new < size:
             slot = new % (down + 1)
             for column in range(DEATH):
                 chance = entries[new * stride + new + column] if 0 <= k + column < size else 0.0
