@@ -106,7 +106,7 @@ def advance_in_field(
         law = int(u < field.q[now]) + int(u < field.q[now] * field.p[now])
         outcome = draw(steps[uint64(law)], rng)
         if outcome == 0:
-            q, p = float(law > 0), float(law > 1)
+            q, p = 1.0 * (law > 0), 1.0 * (law > 1)
             jump, cost = _exception(windows, window, law, rule, q, p, limits, place, rng, first + at)
             return first + at + jump, done + 1, 50 + 3 * done + cost
         at += outcome - still
