@@ -67,7 +67,7 @@ def test_a_repeated_key_that_loses_nothing_is_harmless(save):
         ('{"incidences": [], "edge-dict": {}}', "--format hif.*--format xgi"),
         ("{}", "neither"),
         ("3", "neither"),
-        ("<html>Not found</html>", "line 1, column 1"),
+        ("<html>Not found</html>", "this is HTML"),
     ],
     ids=lambda value: value[:40],
 )

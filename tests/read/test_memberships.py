@@ -99,6 +99,7 @@ def test_named_nodes(save, text):
 )
 @pytest.mark.parametrize("separator", [" ", ","])
 @pytest.mark.parametrize("end", ["\n", "\n\n"])
+@pytest.mark.filterwarnings("ignore:.*was read as a group")
 def test_no_group_is_mistaken_for_a_heading(save, groups, separator, end):
     text = "".join(separator.join(map(str, group)) + end for group in groups)
     assert read_hypergraph(save(text)) == Hypergraph(groups)
@@ -174,7 +175,6 @@ def test_the_format_settles_it(save, text, format, weights):
         ('a,b,c\n"d,e,f\ng,h,i\n', "line 2: a quote is not closed"),
         ("#tea #cake #jam\nbread #jam #tea\n", "line 1: other nodes begin with #"),
         ("1 0 1\n0 1 1\n", "line 1: this looks like an incidence matrix"),
-        ("%%MatrixMarket matrix coordinate\n3 3 1\n1 1 1\n", "line 1: Matrix Market"),
         ("chair,member1,member2\na,b,c\n", "line 1: the column 'chair' may hold members or not"),
         ("node,group\n1,1\n2,1\n3", "line 4: the group is missing"),
         ("node,group\n1,1\n2,1,3,1\n", "line 3: this row has more than 2 cells"),

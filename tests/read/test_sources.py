@@ -32,9 +32,13 @@ def test_encodings_line_ends_and_gzip(save, encoding, end, pack):
         (gzip.compress(TEXT.encode())[:-9], r"after \d+ unpacked bytes: the gzip data are truncated"),
         (gzip.compress(TEXT.encode())[:-8] + bytes(8), "gzip data are truncated or damaged"),
         (TEXT.encode("utf-16")[:-1], "line 2: this is not utf-16"),
-        (TEXT.encode() + TEXT.encode("cp1252"), "line 3: this is not utf-8"),
+        (TEXT.encode() + "é".encode()[:1], "line 3: this is not utf-8"),
         (b"1 2 3\n" * 100 + bytes(50), "line 101: .* binary or damaged"),
-        (b"PK\x03\x04....", "archive or a workbook"),
+        (b"PK\x03\x04....", "this is an archive"),
+        (b'% by hand\n*Vertices 3 2\n1 "ada"\n', "this is Pajek"),
+        (b'<?xml version="1.0"?>\n<graphml>', "this is GraphML"),
+        (b"\xd0\xcf\x11\xe0....", "old Excel workbook"),
+        (b"PK\x03\x04 xl/workbook.xml", "workbook is truncated or damaged"),
         (b"", "no usable group"),
         (b"# nothing\n\n", "no usable group"),
         (b"1 2 2\n3 3 4\n", "no usable group: the largest has size 2, below min_size = 3"),
@@ -44,6 +48,11 @@ def test_encodings_line_ends_and_gzip(save, encoding, end, pack):
 def test_a_damaged_file_is_named_with_the_place(save, data, message):
     with pytest.raises(ModelError, match=f"data.txt.*{message}"):
         read_sizes(save(data))
+
+
+@pytest.mark.parametrize("encodings", [("utf-8", "cp1252"), ("cp1252", "utf-8"), ("utf-8-sig", "cp1252")])
+def test_a_name_is_one_node_where_two_encodings_meet(save, encodings):
+    assert read_hypergraph(save(b"".join(map(TEXT.encode, encodings)))).nodes == read_hypergraph(save(TEXT)).nodes
 
 
 def test_a_path_that_is_no_file(tmp_path):
@@ -104,7 +113,11 @@ def test_objects_that_hold_groups():
         (GROUPS, {"min_size": 0}, "min_size = 0 is below 1"),
         (GROUPS, {"unique": "no"}, "True or False"),
         (GROUPS, {"format": "csv"}, r"format= \(--format\) one of hif"),
-        (GROUPS, {"format": "histogram"}, "is for files"),
+        (GROUPS, {"format": "hmetis"}, "for files"),
+        (GROUPS, {"node": 1.5}, "is no column"),
+        (GROUPS, {"size": 0, "members": 1}, "size= has no meaning"),
+        (GROUPS, {"members": 0, "separator": ""}, "separates nothing"),
+        (GROUPS, {"transpose": "yes"}, "True or False"),
     ],
 )
 def test_bad_arguments(source, options, message):
@@ -112,6 +125,7 @@ def test_bad_arguments(source, options, message):
         read_sizes(source, **options)
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as a group")
 @given(st.lists(st.lists(st.integers(0, 12), min_size=1, max_size=6)), st.integers(1, 3), st.booleans())
 def test_every_format_agrees_with_counting_sets(tmp_path_factory, groups, min_size, unique):
     groups = [*groups, [20, 21, 22]]
@@ -122,6 +136,8 @@ def test_every_format_agrees_with_counting_sets(tmp_path_factory, groups, min_si
         "hif.json": json.dumps({"incidences": [{"node": node, "edge": edge} for node, edge in pairs]}),
         "xgi.json": json.dumps({"edge-dict": dict(enumerate(groups))}),
         "groups.csv": "".join(",".join(map(str, group)) + "\n" for group in groups),
+        "x.hgr": f"{len(groups)} 22 1\n" + "".join(f"7 {' '.join(map(str, group))}\n" for group in groups),
+        "hgx.json": json.dumps([{"type": "edge", "interaction": group} for group in groups]),
         "out.x": "% bip\n" + "".join(f"{node} {edge}\n" for node, edge in pairs),
     }
     kept = [tuple(sorted(set(group))) for group in groups if len(set(group)) >= min_size]

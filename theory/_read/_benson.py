@@ -5,7 +5,7 @@ from pathlib import Path
 
 from theory._parts.groups import from_lengths
 
-from ._file import Unreadable, load, naming, option
+from ._file import Unreadable, load, naming, option, text_of
 from ._histogram import sizes_in
 from ._lines import lines_of
 from ._numerals import whole_number
@@ -31,7 +31,7 @@ def read_benson(path: Path, text: str) -> Found:
         raise Unreadable(f"{name[1]}{other}.txt is missing; put it beside this file, or give {option(alone)}")
     partner = min(partners, key=lambda other: other.suffix != path.suffix)  # packed like this one, given a choice
     with naming(partner):
-        files = [(path, text), (partner, load(partner))]
+        files = [(path, text), (partner, text_of(load(partner)))]
     (nverts, size_text), (simplices, node_text) = files if has_sizes else files[::-1]
     with naming(nverts):
         sizes = sizes_in(_single_column(size_text), 0)

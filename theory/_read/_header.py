@@ -3,9 +3,13 @@
 import re
 import unicodedata
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
-from ._lines import HEAD, NUMERIC, SPACES, Lines, cells_of
+from ._file import Ambiguous
+from ._layout import Layout
+from ._lines import HEAD, NUMERIC, SPACES, Lines, cells_of, split
+from ._table import Table, table_of
 
 _NODE = (
     "node|vertex|member|agent|person|individual|author|user|actor|student|participant|player|character|senator"
@@ -32,9 +36,9 @@ _ROLES = {
     "node": rf"(?:{_NODE})(?: ?(?:id|name|label|index))?",
     "group": rf"(?:{_GROUP})(?: ?(?:id|name|label|index))?",
     "letter": r"[nks]",
-    "weight": r"weights?|values?",
+    "weight": r"weights?|values?|strength|score|duration|w|wt",
     "id": r"id|index",
-    "aside": r"name|time|timestamp|date|year|rating|role|remarks?|notes?|comments?",
+    "aside": r"name|title|time|timestamp|date|year|session|congress|season|term|rating|role|remarks?|notes?|comments?",
     "end": r"source|target|from|to|item",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
@@ -45,18 +49,51 @@ _PROSE = re.compile(r"(?i)(?:by|with|and|the|in|per|for)\b(?!.*(?:%|percent|thou
 
 
 class Header(NamedTuple):
-    """The names of the columns, and the lines below them."""
+    """The names of the columns, if there are any, and the lines below them."""
 
     names: list[str]
     body: Lines
     separator: str
     line: int
 
+    def find(self, layout: Layout, option: str) -> list[int]:
+        """The positions of the columns that an option names. Letter case and punctuation matter only in a tie."""
+        width, positions = len(self.names) or max(len(self.body.split(row, self.separator)) for row in (0, -1)), []
+        for key in layout.columns.get(option, ()):
+            named = [column for column, name in enumerate(self.names) if name == str(key)]
+            named = named or [column for column, name in enumerate(self.names) if plain(name) == plain(str(key))]
+            is_position = str(key).isdecimal() and (int(key) < width or (option == "members" and not self.names))
+            if len(found := [int(key)] if is_position and not (named and isinstance(key, str)) else named) != 1:
+                raise Ambiguous(f"it has {len(found) or 'no'} column{'s' * bool(found)} {key!r}", self.line)
+            positions += found
+        return positions
+
+    def title(self, columns: list[int]) -> str:
+        names = [*self.names, *[""] * (max(columns) + 1)]
+        return " and ".join(repr(names[column]) if names[column] else f"column {column}" for column in columns)
+
+    def commented_row(self) -> int | None:
+        """The first comment below the header that has a row's cells, such as a title that begins with a hashtag."""
+        comments = (
+            (line, text) for line, text in self.body.comments.items() if line > self.line and text[1:2].isalnum()
+        )
+        return next((line for line, text in comments if len(split(text, self.separator)) == len(self.names) > 1), None)
+
+    def table(self) -> Table:
+        """The body in its columns, without the header, which comes again where files were joined."""
+        lines, names = self.body, self.names
+        if names and names[-1] in "".join(lines.texts):
+            keep = [names[-1] not in text or cells_of(text, self.separator) != names for text in lines.texts]
+            lines = replace(lines, texts=list(compress(lines.texts, keep)), numbers=lines.numbers[keep])
+        table = table_of(lines, self.separator)
+        is_aligned = self.separator == "\t" and not lines.declared and len(names) in (0, 2) and all(names)
+        return table.packed() if is_aligned else table
+
     @property
     def roles(self) -> list[str]:
         """The role of each column. Failing a "size", that falls to "n" or "members" beside a weight."""
         roles = ["count" if role in _COUNTS else role for role in map(role_of, self.names)]
-        if len(roles) == 2 and "group" in roles and "name" in map(_plain, self.names):
+        if len(roles) == 2 and "group" in roles and "name" in map(plain, self.names):
             return [role if role == "group" else "node" for role in roles]
         weights = {"count", "share", "weight"}.intersection(roles)
         is_bare_plural = {"members", "groups"} == set(map(role_of, self.names))  # "nodes,edges" may be bipartite
@@ -78,9 +115,9 @@ class Header(NamedTuple):
     def members(self) -> list[int]:
         """The column "members", or the columns "member 1", "member 2", ... above cells that are not named like that."""
         roles = list(map(role_of, self.names))
-        if roles[-1] == "members" and roles[:-1] in ([], ["group"], ["id"]):
+        if roles[-1:] == ["members"] and roles[:-1] in ([], ["group"], ["id"]):
             return [len(roles) - 1]
-        found = {i: match for i, name in enumerate(self.names) if (match := _NUMBERED.fullmatch(_plain(name)))}
+        found = {i: match for i, name in enumerate(self.names) if (match := _NUMBERED.fullmatch(plain(name)))}
         stems, numbers = {match[1] for match in found.values()}, sorted(int(match[2]) for match in found.values())
         if len(found) < 2 or len(stems) > 1 or numbers not in ([*range(len(found))], [*range(1, len(found) + 1)]):
             return []
@@ -94,11 +131,11 @@ class Header(NamedTuple):
 
 
 def role_of(name: str) -> str:
-    plain = _plain(name)
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(plain)), "")
+    words = plain(name)
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(words)), "")
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
     """Lower-case words without accents or punctuation."""
     letters = unicodedata.normalize("NFKD", name[:100].casefold().replace("#", " number "))
     return " ".join(re.findall(r"[^\W_]+|%", re.sub("[\u0300-\u036f]", "", letters)))

@@ -8,11 +8,13 @@ import numpy as np
 
 from theory._base.errors import MAX_GROUP
 
-from ._file import Unreadable
-from ._header import Header
-from ._lines import NUMERIC, SPACES, Lines
+from ._file import Ambiguous, Unreadable, option
+from ._header import Header, role_of
+from ._labels import MISSING
+from ._layout import Layout
+from ._lines import HEAD, NUMERIC, SPACES, Lines
 from ._numerals import is_number, number, whole_number
-from ._reading import Found, Histogram
+from ._reading import Found, Histogram, counted
 from ._table import Table, table_of
 
 OPEN_BIN = re.compile(
@@ -21,32 +23,122 @@ OPEN_BIN = re.compile(
 )
 _UNIT = re.compile(r"(?i)(?:[ -](?:persons?|people|members?|nodes?|personen|personnes?)|:)$")
 _TOTAL = re.compile(r"(?i)\W*(?:total|sum|all|gesamt|insgesamt|summe)\b")
+TOTAL = re.compile(r"(?i)(?:grand |row |column )?(?:totals?|sum|all|gesamt|insgesamt|summe):?")
+_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+_SPELLED = re.compile(rf"(?i)\b(?:{'|'.join(_NUMBERS)})\b")
 _FOOTNOTE = re.compile(r"(?i)\W*(?:sources?|notes?|quelle)\b")
 
 
-def read_histogram(lines: Lines, separator: str, header: Header | None) -> Found:
-    rows = _rows(lines, separator, header)
-    size, weight = _columns(header, rows) if header else (0, 1)
+def read_histogram(header: Header, layout: Layout) -> Found:
+    rows = _rows(header)
+    size, weights = _columns(header, rows, layout)
+    if len(weights) > 1:
+        raise Ambiguous(f"{header.title(weights)} could each be the weights", header.line)
+    histogram = _histogram(header, rows, size, weights[0])
+    notes = (f"sizes from {header.title([size])}, weights from {header.title(weights)}",) * bool(header.names)
+    is_plain = len(header.names) == 2 and list(histogram) == sorted(histogram)
+    if header.names and not (layout.format or is_plain or header.roles[weights[0]]):
+        doubt = (
+            f"{header.title(weights)} was taken to count the groups of each size; if each row is a group, give size="
+        )
+        return Found("histogram", histogram, notes, (doubt,))
+    return Found("histogram", histogram, notes)
+
+
+def read_wide_histogram(lines: Lines, layout: Layout) -> Found:
+    """The sizes run along the header. Unless one row is chosen, or holds the total or the counts, the rows add up."""
+    separator = lines.separator()
+    heads = (sizes_along(lines.cells(index, separator)) for index in range(min(len(lines) - 1, HEAD)))
+    top, sizes = next(((index, sizes) for index, sizes in enumerate(heads) if len(sizes) > 1), (0, {}))
+    if not sizes:
+        raise Ambiguous("no header has sizes along it, such as 1, 2, 3 or '1 person', '2 persons'")
+    body = lines.after(top + 1)
+    filled = [row for row in (body.cells(index, separator) for index in range(len(body))) if len(row) > min(sizes) + 1]
+    width, line = len(lines.cells(top, separator)), int(lines.numbers[top])
+    shift = int(separator == SPACES and {len(row) for row in filled} == {width + 1})  # an empty corner leaves no trace
+    if not filled or max(map(len, filled)) > width + shift or (separator == SPACES and len(filled[0]) < width):
+        raise Unreadable("the rows do not fit below this header; separate the cells by commas or tabs", line)
+    names = ["size", *(next(filter(None, row[: min(sizes) + shift]), f"row {i}") for i, row in enumerate(filled, 1))]
+    filled = [row + [""] * (width + shift - len(row)) for row in filled]
+    rows = {column: [size, *(row[column + shift] or "0" for row in filled)] for column, size in sizes.items()}
+    rows = {column: cells for column, cells in rows.items() if cells[0][:1].isdigit() or any(map(is_number, cells))}
+    header = Header(names, body, separator, line)
+    weights = header.find(layout, "weight") or [i for i, name in enumerate(names) if TOTAL.fullmatch(name)][:1]
+    weights = weights or _weight_columns(header, next(iter(rows.values())), 0) or [*range(1, len(names))]
+    try:
+        parts = [_histogram(header, rows, 0, weight) for weight in weights]
+    except Unreadable as error:  # what it takes for a line is a column here
+        raise Unreadable(str(error), f"column {error.place.split()[-1]}") from None
+    histogram = {size: sum((part[size] for part in parts), Fraction()) for size in parts[0]}
+    doubt = f"its {len(parts)} rows were added up; for one of them, give weight={names[weights[0]]!r} (--weight)"
+    return Found("histogram", histogram, (f"weights from {header.title(weights[:5])}",), (doubt,) * (len(parts) > 1))
+
+
+def sizes_along(names: list[str]) -> dict[int, str]:
+    """The columns of a header from the first that names a size, such as "3 persons" or "size_3", but for averages."""
+    spelled = [_SPELLED.sub(lambda match: str(_NUMBERS.index(match[0].lower()) + 1), name) for name in names]
+    cells = {column: _sized(name) for column, name in enumerate(spelled) if name and role_of(name) != "other"}
+    sized = [column for column, cell in cells.items() if cell.isdecimal() and len(cell) < 4]
+    if len(sized) < 2 or 2 * len(sized) < len(cells) - sized[0]:
+        return {}
+    return {column: cell for column, cell in cells.items() if column >= sized[0]}
+
+
+def _sized(name: str) -> str:
+    """The bare number in a name. A total, a range and an open bin stay as they are."""
+    match = re.fullmatch(r"[^\d<>≤≥]*(\d+)(?:\.0)?[^\d+]*", name)
+    is_open = re.search(r"(?i)(?<![a-z])(?:plus|more|over|above|up|larger|least|fewer|less|under|mehr|más)\b", name)
+    return f"{match[1]}+" if match and is_open else match[1] if match and not _TOTAL.match(name) else name
+
+
+def is_bare_histogram(table: Table) -> bool:
+    """Whether two bare columns hold what no node is called: a fraction beside each size, or an open bin."""
+    if table.widths.max() != 2 or whole_number((table := table.packed()).row(0)[0]) is None:
+        return False
+    weights = table.where(table.columns == 1).cells().words
+    is_open = OPEN_BIN.fullmatch(table.row(len(table.numbers) - 1)[0])
+    return all(map(is_number, weights)) and (bool(is_open) or None in map(whole_number, weights))
+
+
+def read_size_list(header: Header, layout: Layout) -> Found:
+    table, roles, doubts = header.table(), header.roles, []
+    [column] = header.find(layout, "size") or [roles.index("size") if "size" in roles else 0]
+    if header.names or not layout.columns:
+        table.limit(len(header.names) or 1)
+    if layout.columns:
+        is_known = np.array([not MISSING.fullmatch(word) for word in table.words])[table.ids]
+        is_total = np.array([bool(TOTAL.fullmatch(word)) for word in table.words])[table.ids]
+        has_size = table.where(is_known & (table.columns == column)).widths > 0
+        is_group = has_size & (table.where(is_total & (table.columns == 0)).widths == 0)
+        if not is_group.all():
+            first = table.numbers[is_group.argmin()]
+            doubts.append(
+                f"{counted(np.sum(~is_group), 'row')} with a total or no size were skipped, from line {first}"
+            )
+        table = table.of_rows(is_group)
+    counts = Counter(sizes_in(table, column).tolist())
+    if header.format == "histogram" and "count" in roles and len(counts) == len(table.numbers) and layout.columns:
+        doubts.append(
+            f"each row was read as one group; if it counts the groups of its size, give {option('histogram')}"
+        )
+    if not layout.format and "group" in roles and len(set(table.texts(roles.index("group")))) < len(table.numbers):
+        doubts.append("each row was read as one group, but a group comes twice; give size= to keep it so")
+    return Found("sizes", {size: Fraction(count) for size, count in counts.items()}, (), tuple(doubts))
+
+
+def _histogram(header: Header, rows: dict[int, list[str]], size: int, weight: int) -> Histogram:
     sizes: dict[int, int] = {}  # the line of each size
     totals = [line for line, cells in rows.items() if _TOTAL.match(cells[size])]
     for line, cells in rows.items():
         if line not in totals and sizes.setdefault(n := _size(cells[size], line), line) != line:
-            raise Unreadable(f"size {n} was already given on line {sizes[n]}; keep one row for each size", line)
-    role = header.roles[weight] if header else ""
-    is_quoted = any('"' in text for text in lines.texts)
-    weights = _weights({line: cells[weight] for line, cells in rows.items()}, role, separator, is_quoted)
+            raise Ambiguous(f"size {n} was already given on line {sizes[n]}; keep one row for each size", line)
+    role = header.roles[weight] if header.names else ""
+    is_quoted = any('"' in text for text in header.body.texts)
+    weights = _weights({line: cells[weight] for line, cells in rows.items()}, role, header.separator, is_quoted)
     histogram = {n: weights[line] for n, line in sizes.items()}
     for line in totals:
         _check_total(histogram, weights[line], line)
-    notes = (f"sizes from {header.names[size]!r}, weights from {header.names[weight]!r}",) if header else ()
-    return Found("histogram", histogram, notes)
-
-
-def read_size_list(lines: Lines, separator: str, header: Header | None) -> Found:
-    table = table_of(lines, separator)
-    table.limit(len(header.names) if header else 1)
-    sizes = sizes_in(table, header.roles.index("size") if header and "size" in header.roles else 0)
-    return Found("sizes", {size: Fraction(count) for size, count in Counter(sizes.tolist()).items()})
+    return histogram
 
 
 def sizes_in(table: Table, column: int) -> np.ndarray:
@@ -54,8 +146,9 @@ def sizes_in(table: Table, column: int) -> np.ndarray:
     return np.array(list(map(_size, words, lines)), np.int64)[ids]
 
 
-def _rows(lines: Lines, separator: str, header: Header | None) -> dict[int, list[str]]:
+def _rows(header: Header) -> dict[int, list[str]]:
     """The cells on each line, without a row of units above and footnotes below."""
+    lines, separator, names = header.body, header.separator, header.names
     texts = [text.replace("\xa0", "_").replace("\u202f", "_").replace(" %", "%") for text in lines.texts]
     while len(texts) > 1 and _FOOTNOTE.match(texts[-1]):
         texts.pop()
@@ -64,9 +157,9 @@ def _rows(lines: Lines, separator: str, header: Header | None) -> dict[int, list
             _size(text.rsplit(None, 1)[0].strip(), line)
     body = Lines(texts, lines.numbers[: len(texts)], {}, None)
     has_units = not any(NUMERIC.match(cell) and cell[0] != "(" for cell in body.cells(0, separator))
-    body = body.after(1) if header and has_units and len(body) > 1 else body
-    width, table = len(header.names) if header else 2, table_of(body, separator)
-    table = table.packed() if not header or (separator == "\t" and width == 2 and all(header.names)) else table
+    body = body.after(1) if names and has_units and len(body) > 1 else body
+    width, table = len(names) or 2, table_of(body, separator)
+    table = table.packed() if not names or (separator == "\t" and width == 2 and all(names)) else table
     table.limit(width)
     grid = np.zeros((len(body), width), np.int64)
     grid[table.rows, table.columns] = table.ids
@@ -74,23 +167,30 @@ def _rows(lines: Lines, separator: str, header: Header | None) -> dict[int, list
     return {line: [words[i] for i in ids] for line, ids in zip(body.numbers.tolist(), grid.tolist(), strict=True)}
 
 
-def _columns(header: Header, rows: dict[int, list[str]]) -> tuple[int, int]:
-    """The columns of the size and of the weight. Counts come before shares, which are rounded."""
-    roles, first = header.roles, next(iter(rows.values()))
-    size = roles.index("size") if "size" in roles else int(roles[0] in ("count", "share"))
-    if roles[size] == "other":
-        message = f"{header.names[size]!r} need not be the number of members; if it is, name the column 'size'"
+def _columns(header: Header, rows: dict[int, list[str]], layout: Layout) -> tuple[int, list[int]]:
+    """The column of the size, and those that could be the weights."""
+    roles, sizes, weights = header.roles, header.find(layout, "size"), header.find(layout, "weight")
+    if not header.names:
+        return (sizes or [0])[0], weights or [int(sizes != [1])]
+    [size] = sizes or [
+        roles.index("size") if "size" in roles else int(roles[0] in ("count", "share") or weights == [0])
+    ]
+    if roles[size] == "other" and not sizes:
+        message = f"{header.names[size]!r} need not be the number of members; if it is, name it with size="
         raise Unreadable(message, header.line)
-    others = [column for column, name in enumerate(header.names) if column != size and name]
+    if not (weights := weights or _weight_columns(header, next(iter(rows.values())), size)):
+        raise Ambiguous("no column says how many groups have each size; name one with weight=", header.line)
+    return size, weights
+
+
+def _weight_columns(header: Header, first: list[str], size: int) -> list[int]:
+    """Counts come before shares, which are rounded."""
+    roles, others = header.roles, [column for column, name in enumerate(header.names) if column != size and name]
     for wanted in ("count",), ("share",), ("weight", "letter"), ("",):
         columns = [column for column in others if roles[column] in wanted]
-        columns = [column for column in columns if is_number(first[column])] or (columns if wanted[0] else [])
-        if len(columns) == 1:
-            return size, columns[0]
-        if columns:
-            names = " and ".join(repr(header.names[column]) for column in columns)
-            raise Unreadable(f"{names} could each be the weights; keep only one of these columns", header.line)
-    raise Unreadable("no column says how many groups have each size; name one 'count' or 'share'", header.line)
+        if columns := [column for column in columns if is_number(first[column])] or (columns if wanted[0] else []):
+            return columns
+    return []
 
 
 def _size(text: str, line: int) -> int:

@@ -1,4 +1,4 @@
-"""HIF, XGI's JSON, and a JSON list of groups."""
+"""HIF, the JSON of XGI and of HypergraphX, and a JSON list of groups."""
 
 import gc
 import json
@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from theory._parts.groups import Groups, Numbering, from_lengths, from_lists, from_numbers
+from theory._parts.groups import Numbering, from_lengths, from_lists, from_numbers
 
 from ._file import Unreadable, line_at, option
 from ._reading import Found
@@ -34,7 +34,7 @@ def looks_like_json(text: str) -> bool:
 
 def read_json(text: str, format: str | None) -> Found:
     document = _parsed(text)
-    held = ["groups"] if isinstance(document, list) else []
+    held = ["hgx" if _is_hgx(document) else "groups"] if isinstance(document, list) else []
     if isinstance(document, dict):
         held = [name for name, key in (("hif", "incidences"), ("xgi", "edge-dict")) if key in document]
     if not held:
@@ -42,8 +42,8 @@ def read_json(text: str, format: str | None) -> Found:
     if format not in held and (format or len(held) > 1):
         raise Unreadable(f"this JSON can be read with {' or '.join(map(option, held))}; give that format")
     format = format or held[0]
-    readers: dict[str, Callable[[Any], Groups]] = {"hif": _hif, "xgi": _xgi, "groups": _listed}
-    return Found(format, readers[format](document))
+    readers: dict[str, Callable[[Any], Found]] = {"hif": _hif, "xgi": _xgi, "hgx": _hgx, "groups": _listed}
+    return readers[format](document)
 
 
 def _parsed(text: str) -> Any:
@@ -102,14 +102,14 @@ def _keys_written(text: str) -> int:
     return int(np.count_nonzero((marks == ord(":")) & is_outside & (depths <= 3)))
 
 
-def _hif(document: dict[str, Any]) -> Groups:
+def _hif(document: dict[str, Any]) -> Found:
     """Weights, directions and attributes are passed over, so a directed edge is its head and tail together."""
     nodes, edges = Numbering(), Numbering()
     owners = edges.extend(_field(document, "incidences", "edge"))
     members = nodes.extend(_field(document, "incidences", "node"))
     edges.extend(_field(document, "edges", "edge"))
     nodes.extend(_field(document, "nodes", "node"))
-    return from_numbers(list(nodes), members, owners, len(edges))
+    return Found("hif", from_numbers(list(nodes), members, owners, len(edges)), names=list(edges))
 
 
 def _field(document: dict[str, Any], section: str, key: str) -> list[Any]:
@@ -123,19 +123,41 @@ def _field(document: dict[str, Any], section: str, key: str) -> list[Any]:
     return _ids([record.get(key) for record in records], lambda index: f'"{key}" of {section}[{index}]')
 
 
-def _xgi(document: dict[str, Any]) -> Groups:
+def _xgi(document: dict[str, Any]) -> Found:
     edges = _section(document, "edge-dict", dict)
     _refuse_repeated(edges, None, '"edge-dict"')
     nodes = Numbering()
     members = nodes.extend(_members(edges, 'group {} of "edge-dict"'))
     # A key is always text, so the key "2" of "node-data" describes the member 2 as well.
     nodes.extend(_section(document, "node-data", dict).keys() - map(str, nodes))
-    return from_lengths(list(nodes), members, list(map(len, edges.values())))
+    return Found("xgi", from_lengths(list(nodes), members, list(map(len, edges.values()))), names=list(edges))
 
 
-def _listed(document: list[Any]) -> Groups:
+def _is_hgx(document: list[Any]) -> bool:
+    return any(isinstance(record, dict) and {"hypergraph_type", "type"} & record.keys() for record in document[:2])
+
+
+def _hgx(document: list[Any]) -> Found:
+    """A list of records of nodes and edges. A directed edge is a list of its two ends."""
+    edges, nodes = {}, Numbering()
+    for index, record in enumerate(document):
+        kind = record.get("type") if isinstance(record, dict) else "?"
+        if kind == "edge":
+            _refuse_repeated(record, "interaction", f"record {index}")
+            group = record.get("interaction", record.get("name"))
+            is_directed = isinstance(group, list) and len(group) == 2 and all(type(end) is list for end in group)
+            edges[index] = [*group[0], *group[1]] if is_directed else group
+        elif kind == "node" and isinstance(label := record.get("idx", record.get("name")), str | int):
+            nodes.extend([label])
+        elif kind not in (None, "node") and "hypergraph_type" not in str(record):
+            raise Unreadable(f"{_shown(record)} is neither a node nor an edge; remove it", f"record {index}")
+    members = nodes.extend(_members(edges, "record {}"))
+    return Found("hgx", from_lengths(list(nodes), members, list(map(len, edges.values()))))
+
+
+def _listed(document: list[Any]) -> Found:
     _members(dict(enumerate(document)), "group {}")
-    return from_lists(document)
+    return Found("groups", from_lists(document))
 
 
 def _members(groups: dict[Any, Any], place: str) -> list[Any]:

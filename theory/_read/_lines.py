@@ -34,7 +34,8 @@ _BRACKETED = re.compile(r"\s*+[(\[{](.*)[)\]}],?\s*+")
 _SIZE_AND_NUMBER = re.compile(r" *+\d++\+? ++\d[\d.]*+(?:,\d++)?[ %]*+")
 _SENTENCE = re.compile(r"\W*[A-Z][\w:]* (?:.* )?[a-z]{2}")
 _WRAPPED_CELL = re.compile(
-    r'(?m)^(?!#)(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+(?<![^,;\t\n])"[^"\n]*+(?:\n[^"\n]*+){1,5}+"(?![^,;\t\n]).*'
+    r'(?m)^(?!#)(?=(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+")'  # a line with an odd number of quotes
+    r'(?:[^"\n]++|(?<![^,;\t\n])"(?:[^"\n]++|"")*+(?:\n(?:[^"\n]++|"")*+){0,100}+"(?![^,;\t\n])|")++'
 )
 _QUOTED = re.compile(r'"[^"]*+"')
 _BETWEEN = {mark: re.compile(rf"[^\s,;] *+{mark}[\s{mark}]*+[^\s,;]") for mark in "\t;,"}
@@ -49,12 +50,18 @@ class Lines:
     comments: dict[int, str]
     declared: str | None
     """The separator that a first line `sep=` gives, as Excel reads it."""
+    has_header: bool = False
+    """Whether the first line is known to name the columns."""
 
     def __len__(self) -> int:
         return len(self.texts)
 
-    def after(self, skipped: int) -> Lines:
-        return replace(self, texts=self.texts[skipped:], numbers=self.numbers[skipped:]) if skipped else self
+    def after(self, skipped: int, most: int | None = None) -> Lines:
+        part = slice(skipped, most and skipped + most)
+        return replace(self, texts=self.texts[part], numbers=self.numbers[part]) if skipped or most else self
+
+    def split(self, index: int, separator: str) -> list[str]:
+        return split(self.texts[index], separator)
 
     def cells(self, index: int, separator: str) -> list[str]:
         return cells_of(self.texts[index], separator)
@@ -97,8 +104,16 @@ class Lines:
             marks = [mark for mark in ";,|" if mark in text and not re.search(r"[^\s,;|] +[^\s,;|]", text)]
         return marks[0] if marks else SPACES
 
+    def separator_of_columns(self) -> str | None:
+        """The first mark that cuts the first lines into equally many cells."""
+        for mark in self.declared or "\t;,|":
+            widths = {len(split(text, mark)) for text in self.texts[:HEAD]}
+            if len(widths) == 1 and widths != {1} and max(len(cells_of(text, mark)) for text in self.texts[:HEAD]) > 1:
+                return mark
+        return self.declared
 
-def lines_of(text: str) -> Lines:
+
+def lines_of(text: str, *, has_comments: bool = True) -> Lines:
     raw = (_WRAPPED_CELL.sub(_on_one_line, text) if '"' in text else text).split("\n")
     comments: dict[int, str] = {}
     declared = re.match(r'\s*+"?sep=(.)"?[,;]* *$', text[:100], re.IGNORECASE | re.MULTILINE)
@@ -107,9 +122,9 @@ def lines_of(text: str) -> Lines:
     unusual = [index for index in compress(count(), raw) if not raw[index][0].isalnum() or "#" in raw[index]]
     for index in unusual:
         line = raw[index]
-        if _COMMENT.match(line):
+        if has_comments and _COMMENT.match(line):
             comments[index + 1], line = line.strip(), ""
-        elif "#" in line and (before := _BEFORE_COMMENT.match(line)):
+        elif has_comments and "#" in line and (before := _BEFORE_COMMENT.match(line)):
             line = before[0]
         raw[index] = "" if _EMPTY.fullmatch(line) else line
     numbers = np.fromiter(compress(count(1), raw), np.int64)

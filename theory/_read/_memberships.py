@@ -1,102 +1,135 @@
-"""Text files that name the members: one group a line, and a bipartite list."""
+"""Tables with one membership a row: a node, and a group that it is in."""
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
-from itertools import compress, count
+from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from theory._parts.groups import from_numbers
+from theory._parts.groups import Integers, Numbering, from_numbers
 
-from ._file import Unreadable, option
-from ._header import Header
-from ._labels import labels_of, look_alikes
-from ._lines import SPACES, Lines, cells_of, split
-from ._reading import Found
-from ._table import Cells, Table, table_of
+from ._file import Ambiguous, Unreadable
+from ._header import Header, plain, role_of
+from ._labels import MISSING, labels_of, refuse_damage, refuse_hidden_rows
+from ._layout import Layout
+from ._lines import SPACES, Lines
+from ._numerals import is_number, whole_number
+from ._reading import Found, counted, look_alikes
+from ._table import Table
 
-
-def read_groups(table: Table, lines: Lines, *, is_certain: bool) -> Found:
-    """Unless the format `is_certain`, cells that do not look like nodes stop the reading."""
-    cells = table.cells()
-    _refuse_hidden_rows(cells, lines)
-    labels = labels_of(cells, "groups", is_certain=is_certain)
-    if not is_certain:
-        _refuse_other_tables(cells, labels, table)
-    return Found("groups", from_numbers(labels, cells.ids, table.rows, len(table.numbers)), look_alikes(labels))
+_WEIGHTS = ("weight", "number", "share")
 
 
-def _refuse_hidden_rows(cells: Cells, lines: Lines) -> None:
-    hidden = [line for line, comment in lines.comments.items() if re.match(r"#\w", comment)]
-    if hidden and any(word.startswith("#") for word in cells.words):
-        message = "other nodes begin with #, so this may be data or a comment"
-        raise Unreadable(f"{message}; put its first cell in quotes, or a space after the #", hidden[0])
+def read_memberships(header: Header, layout: Layout) -> Found:
+    """Columns that the user has not named are found by the header. Failing that, the node comes first."""
+    table, is_konect = header.table(), konect_kind(header.body) is not None
+    if header.names or not is_konect:
+        table.limit(len(header.names) or max(int(table.columns[table.rows == 0].max()) + 1, 2))
+    if header.separator == SPACES and header.names:
+        table.refuse(table.widths < len(header.names), "a cell is missing; complete the row, or remove it")
+    _check_length(header.body)
+    node, group = columns_of(header, table, layout)
+    doubts = []
+    if layout.columns:
+        table, doubts = _complete_rows(table, node, group)
+    (labels, nodes), (names, owners) = (_named(table, part, header, layout, part is node) for part in (node, group))
+    groups = from_numbers(labels, nodes, owners, len(names))
+    if groups.sizes.max(initial=0) == 1 and not layout.format and len(names) > 1:
+        raise Ambiguous(f"no two rows share their {header.title(group)}, so a row is no membership", header.line)
+    repeats = len(nodes) - len(groups.members)
+    if not layout.columns and not is_konect:
+        sign = next(_signs_of_other_columns(header, table, [*node, *group], owners, repeats, layout), None)
+        doubts = [f"its groups were taken from {header.title(group)}, but {sign}"] if sign else []
+    notes = [f"nodes from {header.title(node)}, groups from {header.title(group)}", *look_alikes(names)]
+    notes += [f"{counted(repeats, 'row')} with a node that was in its group already"] * (repeats > 0)
+    return Found("bipartite", groups, tuple(notes), tuple(doubts), names)
 
 
-def _refuse_other_tables(cells: Cells, labels: Sequence[Hashable], table: Table) -> None:
-    if set(labels) == {0, 1} and table.widths.min() > 2:
-        raise Unreadable("this looks like an incidence matrix; save it as one group a line", cells.lines[0])
-    is_text = np.array([isinstance(label, str) and not label.isdecimal() for label in labels], bool)[cells.ids]
-    if np.all(table.where(is_text).widths == 1) and len(table.numbers) > 1:
-        raise Unreadable(
-            f"each row has one word among numbers, which may name the group; remove it, or give {option('groups')} "
-            "if it is a node",
-            cells.lines[0],
-        )
+def columns_of(header: Header, table: Table, layout: Layout) -> tuple[list[int], list[int]]:
+    """The columns of the node, and those of the group."""
+    roles, node, group = header.roles, header.find(layout, "node"), header.find(layout, "group")
+    if {*node} & {*group}:
+        raise Ambiguous("node= and group= name the same column")
+    if not node and not group and {"node", "group"} <= {*roles}:
+        return [roles.index("node")], [roles.index("group")]
+    free = [column for column in _naming_columns(header, table) if column not in node + group]
+    if node or group:
+        free = [column for column in free if roles[column : column + 1] == ["group" if node else "node"]] or free
+        if not (node and group) and len(free) != 1:
+            raise Ambiguous("a membership needs both node= and group=")
+        return node or free, group or free
+    if len(free) < 2:
+        raise Ambiguous("it has no two columns for the node and the group, since weights are neither", header.line)
+    first, second = free[:2]
+    is_reversed = roles and (roles[first] in ("group", "count") or roles[second] in ("node", "members"))
+    return ([second], [first]) if is_reversed else ([first], [second])
 
 
-def members_table(header: Header) -> Table:
-    """The members below a header, without the columns that describe the group."""
-    others = sorted({*range(len(header.names))}.difference(header.members))
-    for column in others:
-        if header.names[column] and header.roles[column] not in ("group", "id", "aside", "weight", "size"):
-            message = f"the column {header.names[column]!r} may hold members or not; name it like them, or remove it"
-            raise Unreadable(message, header.line)
-    if len(header.members) > 1:
-        table = table_of(header.body, header.separator)
-        return table.where(~np.isin(table.columns, others))
-    lines = header.body
-    if others:
-        texts = [header.separator.join(split(text, header.separator)[1:]) for text in lines.texts]
-        lines = replace(lines, texts=texts, declared=None)
-    lines = lines.unwrapped()
-    return table_of(lines, lines.separator())
+def _naming_columns(header: Header, table: Table) -> list[int]:
+    """The columns that may name nodes or groups: no weights, and if two others remain, no index or remark."""
+    columns = list(range(len(header.names) or max(int(table.columns.max()) + 1, 2)))
+    if header.names:
+        columns = [column for column in columns if role_of(header.names[column]) not in _WEIGHTS]
+        proper = [column for column in columns if header.names[column] and header.roles[column] not in ("id", "aside")]
+        is_named = len(proper) > 2 and header.names[0] and header.roles[0] != "end"
+        ends = [column for column in proper if header.roles[column] == "end"]
+        return ends if len(ends) == 2 else columns if len(proper) < 2 or is_named else proper
+    if len(columns) == 2 or konect_kind(header.body):
+        return columns
+    words = (table.where(table.columns == column).cells().words for column in columns[:3])
+    return [column for column, its in zip(columns, words, strict=False) if not _are_fractions(its)]
 
 
-def read_bipartite(lines: Lines, separator: str, header: Header | None, *, is_certain: bool) -> Found:
-    """The node comes first, unless the header says otherwise. Further columns are passed over."""
-    node, group, roles = 0, 1, header.roles if header else []
-    if header:
-        lines = _without(lines, header.names, separator)
-    if {"node", "group"} <= {*roles}:
-        node, group = roles.index("node"), roles.index("group")
-    elif {"group", "count"} & {*roles[:1]} or {"node", "members"} & {*roles[1:2]}:
-        node, group = 1, 0
-    table = table_of(lines, separator)
-    if separator == "\t" and (not header or (len(roles) == 2 and all(header.names))):
-        table = table.packed()
-    if header or not konect_kind(lines):
-        table.limit(len(roles) or max(int(table.widths[0]), 2))
-    if separator == SPACES and header:
-        table.refuse(table.widths < len(roles), "a cell is missing; complete the row, or remove it")
-    nodes, groups = table.column(node, "node"), table.column(group, "group")
-    _check_length(lines)
-    _refuse_hidden_rows(nodes, lines)
-    labels, names = (labels_of(cells, "bipartite", is_certain=is_certain) for cells in (nodes, groups))
-    numbers = dict(zip(dict.fromkeys(names), count()))
-    owners = np.fromiter(map(numbers.__getitem__, names), np.int64)[groups.ids]
-    first, second = (repr(header.names[column]) if header else f"column {column + 1}" for column in (node, group))
-    notes = (f"nodes from {first}, groups from {second}", *look_alikes(labels), *look_alikes(names))
-    return Found("bipartite", from_numbers(labels, nodes.ids, owners, len(numbers)), notes)
+def _are_fractions(words: list[str]) -> bool:
+    return all(map(is_number, words)) and None in map(whole_number, words)
 
 
-def _without(lines: Lines, names: list[str], separator: str) -> Lines:
-    """Without the header, which comes again where files were joined."""
-    if names[-1] not in "".join(lines.texts):
-        return lines
-    keep = [names[-1] not in text or cells_of(text, separator) != names for text in lines.texts]
-    return replace(lines, texts=list(compress(lines.texts, keep)), numbers=lines.numbers[keep])
+def _complete_rows(table: Table, node: list[int], group: list[int]) -> tuple[Table, list[str]]:
+    """Without the rows whose node or group is empty, or marked as missing."""
+    known = table.where(np.array([not MISSING.fullmatch(word) for word in table.words])[table.ids])
+    has_node, has_group = (known.where(np.isin(known.columns, part)).widths > 0 for part in (node, group))
+    if (is_whole := has_node & has_group).all():
+        return table, []
+    first = table.numbers[is_whole.argmin()]
+    doubt = f"{counted(np.sum(~is_whole), 'row')} without a node or a group were skipped, the first on line {first}"
+    return table.of_rows(is_whole), [doubt]
+
+
+def _named(
+    table: Table, columns: list[int], header: Header, layout: Layout, are_nodes: bool
+) -> tuple[Sequence[Hashable], Integers]:
+    """The distinct labels in these columns, and the number of each row's label."""
+    labels = Numbering()
+    if len(columns) > 1:
+        ids = labels.extend(zip(*map(table.texts, columns), strict=True))
+        return list(labels), np.array(ids, np.int64)
+    cells = table.column(columns[0], "node" if are_nodes else "group")
+    if are_nodes:
+        refuse_hidden_rows(cells, header.body.comments)
+    if are_nodes or not layout.columns:
+        refuse_damage(cells, is_certain=layout.format is not None)
+    numbers = np.array(labels.extend(labels_of(cells.words)), np.int64)
+    return list(labels), numbers[cells.ids]
+
+
+def _signs_of_other_columns(
+    header: Header, table: Table, used: list[int], owners: Integers, repeats: int, layout: Layout
+) -> Iterator[str]:
+    """What suggests that a group is not named by the one column that was chosen."""
+    others = [column for column in range(int(table.columns.max()) + 1) if column not in used]
+    if repeats and (others or not layout.format):
+        yield "a node comes twice in a group"
+    if any(";" in word or "|" in word for word in table.words) and any(";" in text for text in table.texts(used[0])):
+        yield "a cell of the nodes holds a list"
+    for column in others[:50]:
+        name, part = header.names[column] if header.names else "", table.where(table.columns == column)
+        if header.names and (not name or role_of(name) in (*_WEIGHTS, "id") or plain(name) in ("role", "name")):
+            continue
+        if not header.names and all(map(is_number, part.cells().words)):
+            continue
+        one_value = np.zeros(len(owners), np.int64)
+        one_value[owners[part.rows]] = part.ids
+        if np.any(one_value[owners[part.rows]] != part.ids):
+            yield f"{header.title([column])} varies within a group, and may name it or divide it"
 
 
 def konect_kind(lines: Lines) -> str | None:

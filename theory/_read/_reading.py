@@ -1,24 +1,38 @@
 """Keep the groups that were asked for, and record what became of the others."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from theory._parts.groups import Groups
+from theory._parts.groups import Groups, from_numbers
 
-from ._file import Unreadable
+from ._file import Unreadable, option
 
 Histogram = dict[int, Fraction]
 
 
 class Found(NamedTuple):
-    """All that a source holds, with remarks on how it was understood."""
+    """All that a source holds. `notes` say how it was understood, and each of the `doubts` becomes a warning."""
 
     format: str
     content: Groups | Histogram
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    names: Sequence[Hashable] = ()
+    """The labels of the groups, if they have any."""
+
+    def transposed(self) -> "Found":
+        """With groups and nodes changing places."""
+        if not isinstance(groups := self.content, Groups):
+            raise Unreadable(
+                f"read as {self.format}, it has no nodes; for sizes along the header, give {option('histogram')}"
+            )
+        owners = np.repeat(np.arange(len(groups.sizes)), groups.sizes)
+        dual = from_numbers(self.names or range(len(groups.sizes)), owners, groups.members, len(groups.labels))
+        return self._replace(content=dual, notes=(*self.notes, "then transposed"), names=groups.labels)
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,11 +69,20 @@ class Reading:
 
 
 def counted(count: float | None, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def look_alikes(labels: Sequence[Hashable]) -> tuple[str, ...]:
+    """A note on the first two names that differ only in letter case or a final full stop."""
+    seen: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str) and (other := seen.setdefault(label.casefold().rstrip("."), label)) != label:
+            return (f"names such as {other!r} and {label!r} are kept apart",)
+    return ()
 
 
 def keep(source: str, found: Found, min_size: int, unique: bool) -> tuple[Groups | Histogram, Reading]:
-    format, content, notes = found
+    format, content, notes = found[:3]
     sizes = content.histogram() if isinstance(content, Groups) else content
     largest = max((size for size, weight in sizes.items() if weight), default=0)
     if not largest:
@@ -75,6 +98,7 @@ def keep(source: str, found: Found, min_size: int, unique: bool) -> tuple[Groups
             raise Unreadable("sizes alone do not show which groups repeat; leave out unique, or give the groups")
         weights = {size: weight for size, weight in content.items() if size >= min_size}
         return weights, Reading(source, format, min_size, _plain(sum(weights.values())), dropped, notes)
+    notes += look_alikes(content.labels)
     groups = content.select(content.sizes >= min_size)
     is_first = _first_occurrences(groups)
     groups = groups.select(is_first) if unique else groups

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from array import array
-from itertools import chain
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,6 @@ from theory._parts.groups import Integers, Numbering
 
 from ._file import Unreadable
 from ._lines import SPACES, Lines, split
-
-_BLOCK = 500  # lines split at a time: few enough that the garbage collector never has to look at them twice
 
 
 class Cells(NamedTuple):
@@ -46,6 +45,10 @@ class Table(NamedTuple):
     def where(self, keep: np.ndarray) -> Table:
         return self._replace(ids=self.ids[keep], rows=self.rows[keep], columns=self.columns[keep])
 
+    def of_rows(self, keep: np.ndarray) -> Table:
+        part = self.where(keep[self.rows])
+        return part._replace(rows=(np.cumsum(keep) - 1)[part.rows], numbers=self.numbers[keep])
+
     def packed(self) -> Table:
         """With the cells of each row moved left, over the empty ones."""
         widths = self.widths
@@ -61,9 +64,23 @@ class Table(NamedTuple):
 
     def column(self, index: int, meaning: str) -> Cells:
         """One cell from every row."""
+        return self.require(index, meaning).cells()
+
+    def require(self, index: int, meaning: str) -> Table:
         part = self.where(self.columns == index)
         self.refuse(part.widths == 0, f"the {meaning} is missing; complete the row, or remove it")
-        return part.cells()
+        return part
+
+    def texts(self, column: int) -> list[str]:
+        """The cell of every row in this column, empty or not."""
+        ids, inside = np.zeros(len(self.numbers), np.int64), self.columns == column
+        ids[self.rows[inside]] = self.ids[inside]
+        return list(map(self.words.__getitem__, ids.tolist()))
+
+    def row(self, index: int) -> list[str]:
+        """The cells of this row, up to the last that is filled."""
+        cells = dict(zip(*(part[self.rows == index].tolist() for part in (self.columns, self.ids)), strict=True))
+        return [self.words[cells.get(column, 0)] for column in range(max(cells, default=-1) + 1)]
 
     def refuse(self, rows: np.ndarray, message: str) -> None:
         """Raise at the first of the marked rows, if there is one."""
@@ -106,20 +123,22 @@ def _of_integers(lines: Lines, separator: str) -> Table | None:
 
 
 def _of_words(lines: Lines, separator: str) -> Table:
+    opening = re.compile(rf'(?:^|{re.escape(separator)})\s*"')  # a lone quote inside a cell may stand for inches
+    for index in (index for index, text in enumerate(lines.texts) if '"' in text and text.count('"') % 2):
+        if opening.search(lines.texts[index]):
+            raise Unreadable("a quote is not closed; close it on the same line", int(lines.numbers[index]))
+    return table_of_rows((split(text, separator) for text in lines.texts), lines.numbers)
+
+
+def table_of_rows(rows: Iterable[list[str]], numbers: Integers) -> Table:
     raw, ids, widths = Numbering(), array("q"), array("q")
-    for start in range(0, len(lines), _BLOCK):
-        texts = lines.texts[start : start + _BLOCK]
-        if '"' in "".join(texts):
-            for text, number in zip(texts, lines.numbers[start:], strict=False):
-                if text.count('"') % 2:
-                    raise Unreadable("a quote is not closed; close it on the same line", int(number))
-        block = [split(text, separator) for text in texts]
-        widths.extend(map(len, block))
-        ids.extend(map(raw.__getitem__, chain.from_iterable(block)))
+    for row in rows:
+        widths.append(len(row))
+        ids.extend(map(raw.__getitem__, row))
     words = Numbering({"": 0})
-    stripped = np.array(words.extend(map(_tidy, raw)), np.int64)[np.asarray(ids)]
-    rows = np.repeat(np.arange(len(lines)), widths)
-    return Table(list(words), stripped, rows, rows, lines.numbers).packed().where(stripped > 0)
+    tidied = np.array(words.extend(map(_tidy, raw)), np.int64)[np.asarray(ids)]
+    owners = np.repeat(np.arange(len(numbers)), widths)
+    return Table(list(words), tidied, owners, owners, numbers).packed().where(tidied > 0)
 
 
 def _tidy(cell: str) -> str:
