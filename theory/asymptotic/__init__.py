@@ -1,8 +1,30 @@
-"""The laws for N → ∞: B ln N and the constant after it, the erf law, and the regimes of a power law."""
+"""The laws for N → ∞: the flow with its linear noise, the times that follow from it, and the cost of rare events."""
 
+from ._action import action
 from ._check import check_regime
+from ._exit import exit_probability
 from ._leading import leading
-from ._observables import consensus_time, disordering_time, exit_probability
 from ._regimes import regimes
+from ._steady import binder_cumulant, magnetisation, susceptibility
+from ._survival import survival
+from ._time_course import time_course
+from ._times import consensus_time, disordering_time
 
-__all__ = ["check_regime", "consensus_time", "disordering_time", "exit_probability", "leading", "regimes"]
+__all__ = [
+    "action",
+    "binder_cumulant",
+    "check_regime",
+    "consensus_time",
+    "disordering_time",
+    "exit_probability",
+    "leading",
+    "magnetisation",
+    "regimes",
+    "survival",
+    "susceptibility",
+    "time_course",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__

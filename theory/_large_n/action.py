@@ -1,0 +1,129 @@
+"""The cost of running against the flow: such a passage has the chance exp(−N ∫ θ dc).
+
+The momentum θ(c) is the root of ⟨e^(rθ)⟩ = 1 that is not zero. Its sign is opposite to that of the drift. A diffusion
+keeps two cumulants of the jump r, and has −2v/(s − v²) in its place.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.optimize import elementwise
+
+from theory._base.errors import MAX_GROUP, ModelError
+
+from .jumps import Floats, JumpLaw
+from .landscape import Landscape
+
+Momentum = Callable[[Landscape, Floats], Floats]
+
+IMPOSSIBLE = 100.0
+"""Stands for the infinite ``|θ|`` where no jump runs against the flow."""
+
+_DEGREE = 63
+_WEAK = 3e-6
+"""A tilt of the typical jump below this is lost in rounding, and the diffusion's momentum is the better one."""
+
+_MOST_SIZES = {"tabulated": 400, "majority": 20_000}
+
+
+def diffusive_momentum(landscape: Landscape, c: Floats) -> Floats:
+    v, s = landscape.flow.v(c), landscape.flow.s(c)
+    return np.clip(-2 * v / np.maximum(s - v**2, 1e-300), -IMPOSSIBLE, IMPOSSIBLE)
+
+
+def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats:
+    """θ(c). The tilt favours large groups, so ever more sizes are taken in until it has settled."""
+    model = landscape.model
+    if not landscape.has_moment(1000):
+        raise ModelError(
+            f"{model} has no action: its sizes fall as a power, so a single large group does the escape, with a chance "
+            "that is a power of N and no exponential; give the sizes a cutoff n_max, or use theory.exact with log=True"
+        )
+    sizes = model.sizes._support(None, MAX_GROUP)
+    most = _MOST_SIZES["majority" if model.rule._ties or model.q == 1 else "tabulated"]
+    count, theta = len(sizes) if len(sizes) <= 64 else 32, None
+    while count <= most:
+        rough, theta = theta, _root(landscape, JumpLaw(model, sizes[min(count, len(sizes)) - 1]), c)
+        if count >= len(sizes) or (rough is not None and _agree(rough, theta, tolerance)):
+            return theta
+        count = count * 3 // 2
+    raise ModelError(
+        f"the action of {model} has not settled with {most} different sizes: rare large groups do the escape; "
+        "give the sizes a lower cutoff n_max, or use theory.exact with log=True"
+    )
+
+
+def rough_momentum(landscape: Landscape, c: Floats) -> Floats:
+    """θ to the three digits that a refusal quotes."""
+    return momentum(landscape, c, tolerance=1e-3)
+
+
+def _agree(rough: Floats, better: Floats, tolerance: float) -> bool:
+    return bool(np.sum(np.abs(better - rough)) <= tolerance * np.sum(np.abs(better)) + 1e-10)
+
+
+def _root(landscape: Landscape, jumps: JumpLaw, c: Floats) -> Floats:
+    """ln ⟨e^(rθ)⟩ is convex, so over ``|θ|`` it rises through zero once."""
+    theta = diffusive_momentum(landscape, c)
+    typical_jump = np.sqrt(landscape.flow.s(c) + 1)
+    is_strong = np.abs(theta) * typical_jump > _WEAK
+    c, side = c[is_strong], np.sign(theta[is_strong])
+
+    def chord(size: Floats, c: Floats, side: Floats) -> Floats:
+        return jumps.cumulant(c, side * size) / size
+
+    guess = np.minimum(np.abs(theta), 1 / typical_jump)[is_strong]
+    limits = {"xmin": guess / 1000, "xmax": IMPOSSIBLE}
+    bracket = elementwise.bracket_root(chord, guess / 2, guess, **limits, args=(c, side), maxiter=40)
+    found = elementwise.find_root(chord, bracket.bracket, args=(c, side), tolerances={"xrtol": 1e-12})
+    theta[is_strong] = side * np.where(bracket.success, found.x, np.where(bracket.f_bracket[1] < 0, IMPOSSIBLE, guess))
+    return theta
+
+
+class Stretch:
+    """∫ θ dc from `left` onward, between two points with no zero of the drift between them."""
+
+    def __init__(self, landscape: Landscape, left: float, right: float, momentum: Momentum) -> None:
+        self.left, self.right = left, right
+        self.is_impassable = False
+
+        def integrand(u: Floats) -> Floats:
+            """θ may have a logarithm at an end, so the nodes crowd there: c is linear in the beta function I_u(3, 3)."""
+            c = left + (right - left) * special.betainc(3, 3, u)
+            theta = momentum(landscape, np.clip(c, landscape.span[0] + 1e-11, landscape.span[1] - 1e-11))
+            self.is_impassable = bool(np.median(np.abs(theta)) == IMPOSSIBLE)
+            return theta * (right - left) * 30 * (u * (1 - u)) ** 2
+
+        self._integral = Chebyshev.interpolate(integrand, _DEGREE, [0, 1]).integ(lbnd=0)
+
+    def __call__(self, c: ArrayLike) -> Floats:
+        share = np.clip((np.asarray(c) - self.left) / (self.right - self.left), 0, 1)
+        return self._integral(special.betaincinv(3, 3, share))
+
+
+def _stretches(landscape: Landscape, left: float, right: float) -> list[tuple[float, float]]:
+    """Cut at the fixed points, and at ½, where the moments of large groups change quickly."""
+    cuts = sorted({left, right, *(c for c in (0.5, *landscape.attractors, *landscape.ridges) if left < c < right)})
+    return list(pairwise(cuts))
+
+
+def uphill_action(landscape: Landscape, start: float, end: float) -> float:
+    """∫ θ dc over those stretches from `start` to `end` that run against the flow."""
+    total = 0.0
+    for left, right in _stretches(landscape, min(start, end), max(start, end)):
+        if landscape.flow.v((left + right) / 2) * (end - start) < 0:
+            stretch = Stretch(landscape, left, right, momentum)
+            total += np.inf if stretch.is_impassable else abs(float(stretch(right)))
+    return total
+
+
+@lru_cache(maxsize=32)
+def potential(landscape: Landscape, momentum: Momentum) -> Callable[[ArrayLike], Floats]:
+    """U(c) = ∫ θ dc. The flow runs down it, and a run climbs by ΔU with the chance exp(−N ΔU)."""
+    stretches = [Stretch(landscape, *ends, momentum) for ends in _stretches(landscape, *landscape.span)]
+    return lambda c: np.sum([stretch(c) for stretch in stretches], axis=0)
