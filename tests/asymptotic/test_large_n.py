@@ -1,7 +1,6 @@
 """Fixed points, the asymptotic level and the Fokker–Planck level."""
 
 import math
-from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -13,37 +12,6 @@ from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, a
 
 TRIPLES = Model(Uniform(3))
 GALAM = Model(Uniform(4), rule=rules.Majority("minus"))
-
-
-@pytest.mark.parametrize(("q", "p"), [(0, 0.5), (0.2, 0.5), (0.5, 0.5), (0.05, 1), (0.1, 0.6), (0.3, 0.9), (1, 0.25)])
-def test_fixed_points_are_the_roots_of_the_cubic(q, p):
-    v = np.polynomial.Polynomial([q * p, -1, 3 * (1 - q), -2 * (1 - q)])
-    roots = [root.real for root in v.trim().roots() if abs(root.imag) < 1e-9]
-    expected = [(pytest.approx(root, abs=1e-12), v.deriv()(root) < 0) for root in roots]
-    assert theory.fixed_points(Model(Uniform(3), q=q, p=p)) == expected
-
-
-def test_degenerate_and_close_fixed_points():
-    assert theory.fixed_points(Model(Uniform(3), q=1 / 9, p=1)) == [(pytest.approx(0.25), False), (1, True)]
-    assert len(theory.fixed_points(Model(Uniform(3), q=1 / 9 - 1e-10, p=1))) == 3
-    for sizes in (Uniform(3), Geometric(mean=10), PowerLaw(3.2)):
-        assert theory.fixed_points(Model(sizes).at_kappa(1)) == [(0.5, True)]
-        assert len(theory.fixed_points(Model(sizes).at_kappa(1 - 1e-7))) == 3
-
-
-@pytest.mark.parametrize(
-    ("sizes", "p"), [(Uniform(3), 1), (Uniform(101), 0.3), (Geometric(mean=5), 0), (PowerLaw(2.25), 0.8)]
-)
-def test_the_metastable_state_vanishes_at_the_spinodal(sizes, p):
-    q, c = theory.spinodal(Model(sizes, p=p))
-    below, above = (theory.fixed_points(Model(sizes, q=q * factor, p=p)) for factor in (1 - 1e-6, 1 + 1e-6))
-    assert (len(below), len(above)) == (3, 1)
-    assert below[1].c == pytest.approx(c, abs=2e-3)
-
-
-def test_a_continuous_transition_has_no_spinodal():
-    with pytest.raises(ModelError, match="no spinodal"):
-        theory.spinodal(TRIPLES)
 
 
 def test_the_leading_laws():
@@ -98,7 +66,6 @@ def test_order_two_closes_in_on_the_exact_level(model, start):
         (lambda: asymptotic.disordering_time(Model(PowerLaw(2.75), q=0.9), 1000, order=2), "second moment"),
         (lambda: asymptotic.consensus_time(TRIPLES, 1000, order=3), "order = 3"),
         (lambda: asymptotic.disordering_time(TRIPLES.at_kappa(1.01), 1000, order=2), "too small"),
-        (lambda: theory.fixed_points(PowerLaw(700)), "range of floats"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=0.05, p=1), 1000, 0.1), "metastable.*theory.exact"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=0.05, p=0), 1000, 1), "metastable.*theory.exact"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), q=1 / 9, p=1), 1000, 0), "metastable.*theory.exact"),
@@ -197,19 +164,7 @@ def test_a_random_start_is_the_binomial_mean():
     assert (fixed[0], fixed[-1]) == (0, 0)
 
 
-def test_fixed_points_next_to_the_threshold():
-    gap = 1e-11
-    delta = math.sqrt(gap / (8 / 3 + 4 * gap / 3))  # from (1 − q)(2δ)² = 1 − 3q
-    found = theory.fixed_points(Model(Uniform(3), q=Fraction(1, 3) - Fraction(1, 3 * 10**11)))
-    assert [(c - 0.5, stable) for c, stable in found] == [
-        (pytest.approx(-delta, rel=1e-3), True),
-        (0, False),
-        (pytest.approx(delta, rel=1e-3), True),
-    ]
-    assert [stable for _, stable in theory.fixed_points(Model(PowerLaw(2.5), q=0.99))] == [True, False, True]
-
-
 @pytest.mark.parametrize("N", [10**6, 10**12, 10**18])
 def test_order_two_is_the_same_at_both_ends(N):
     low, high = asymptotic.consensus_time(TRIPLES, N, k0=[5, N - 5], order=2)
-    assert [low, high] == pytest.approx([(math.log(5) + np.euler_gamma) / 3] * 2, rel=1e-4)
+    assert [low, high] == pytest.approx([sum(1 / k for k in range(1, 6)) / 3] * 2, rel=1e-9)

@@ -1,6 +1,6 @@
 """A model as a large population sees it: a flow along the line of c, its noise, and its two ends.
 
-    v(c)  the drift, dc/dτ        s(c)  the mean square jump of k
+v(c)  the drift, dc/dτ        s(c)  the mean square jump of k
 """
 
 import math

@@ -52,5 +52,7 @@ def _within(model: Model, value: Number, name: str) -> float:
     c, least, most = probability(value, name), model.zealots.plus, 1 - model.zealots.minus
     refuse_symbols(c.free_symbols, name)
     if not least <= c <= most:
-        raise ModelError(f"{name} = {show(c)} cannot occur among zealots; give a value from {show(least)} to {show(most)}")
+        raise ModelError(
+            f"{name} = {show(c)} cannot occur among zealots; give a value from {show(least)} to {show(most)}"
+        )
     return float(c)

@@ -88,7 +88,9 @@ class DrivenFlow:
                 args=(begin, end, watch), rtol=1e-11, atol=[1e-13, 1e-10, 1e-4, 1e-6],
             )  # fmt: skip
             if not solved.success:
-                raise ModelError(f"the flow of {self.request.model} is lost at t = {solved.t[-1]:.6g}; use theory.exact")
+                raise ModelError(
+                    f"the flow of {self.request.model} is lost at t = {solved.t[-1]:.6g}; use theory.exact"
+                )
             times.append(np.union1d(solved.t[1:], asked[(asked > begin) & (asked <= end)]))
             states.append(solved.sol(times[-1]))
         mean, V, error, log_distance = np.concatenate(states, axis=1)

@@ -1,6 +1,6 @@
 """The routes to consensus as N → ∞. Each knows its mean time and the whole law of that time.
 
-    A   v′ at an unstable point        μ   −v′ at an absorbing end        γ   Euler's constant
+A   v′ at an unstable point        μ   −v′ at an absorbing end        γ   Euler's constant
 """
 
 import math

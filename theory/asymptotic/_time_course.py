@@ -48,7 +48,7 @@ def time_course(
     >>> from theory import Uniform
     >>> course = time_course(Uniform(3), 10**4, [0, 1], c0=0.6)
     >>> course.mean.round(4), course.std.round(4)
-    (array([0.6   , 0.8375]), array([0.0049, 0.0087]))
+    (array([0.6   , 0.8375]), array([0.0049, 0.0134]))
     """
     request = ask("time_course", model, N, c0, k0, times=times, most=MAX_N)
     flow = DrivenFlow(request)

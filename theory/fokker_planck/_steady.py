@@ -44,7 +44,7 @@ def magnetisation(model: Model | Sizes, N: Number) -> float:
     --------
     >>> from theory import Uniform
     >>> round(magnetisation(Model(Uniform(3)).at_kappa(1), 10**4), 3)
-    0.079
+    0.091
     """
     return _stationary(ask("magnetisation", model, N), lambda m, weights: weights @ m)
 

@@ -39,7 +39,7 @@ def check_ends(land: Landscape) -> None:
 
 def check_starts(land: Landscape, N: int, starts: Floats) -> None:
     for end in land.absorbing:
-        if not any(0 < agents and is_few(agents, N) for agents in np.round(N * np.abs(starts - end), 6)):
+        if not any(agents > 0 and is_few(agents, N) for agents in np.round(N * np.abs(starts - end), 6)):
             continue
         where = f"a start of {land.model} lies only a few agents from k = {int(end) * N}"
         if land.repels(end):
