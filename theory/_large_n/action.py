@@ -24,7 +24,7 @@ Momentum = Callable[[Landscape, Floats], Floats]
 IMPOSSIBLE = 100.0
 """Stands for the infinite ``|θ|`` where no jump runs against the flow."""
 
-_DEGREE = 63
+_DEGREE = 47
 _WEAK = 3e-6
 """A tilt of the typical jump below this is lost in rounding, and the diffusion's momentum is the better one."""
 
@@ -46,12 +46,19 @@ def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats
         )
     sizes = model.sizes._support(None, MAX_GROUP)
     most = _MOST_SIZES["majority" if model.rule._ties or model.q == 1 else "tabulated"]
-    count, theta = len(sizes) if len(sizes) <= 64 else 32, None
+    theta = diffusive_momentum(landscape, c)
+    typical_jump = np.sqrt(landscape.flow.s(c) + 1)
+    is_open = np.abs(theta) * typical_jump > _WEAK
+    theta[is_open] = np.clip(theta, -1 / typical_jump, 1 / typical_jump)[is_open]
+    count, doubt = len(sizes) if len(sizes) <= 64 else max(24, round(8 * landscape.flow.mean_size)), 0.5
     while count <= most:
-        rough, theta = theta, _root(landscape, JumpLaw(model, sizes[min(count, len(sizes)) - 1]), c)
-        if count >= len(sizes) or (rough is not None and _agree(rough, theta, tolerance)):
+        rough = theta.copy()
+        jumps = JumpLaw(model, sizes[min(count, len(sizes)) - 1])
+        theta[is_open] = _root(jumps, c[is_open], rough[is_open], doubt)
+        is_open &= np.abs(theta - rough) > tolerance * np.abs(theta) + 1e-10
+        if count >= len(sizes) or not is_open.any():
             return theta
-        count = count * 3 // 2
+        count, doubt = count * 3 // 2, 1e-3
     raise ModelError(
         f"the action of {model} has not settled with {most} different sizes: rare large groups do the escape; "
         "give the sizes a lower cutoff n_max, or use theory.exact with log=True"
@@ -63,26 +70,17 @@ def rough_momentum(landscape: Landscape, c: Floats) -> Floats:
     return momentum(landscape, c, tolerance=1e-3)
 
 
-def _agree(rough: Floats, better: Floats, tolerance: float) -> bool:
-    return bool(np.sum(np.abs(better - rough)) <= tolerance * np.sum(np.abs(better)) + 1e-10)
-
-
-def _root(landscape: Landscape, jumps: JumpLaw, c: Floats) -> Floats:
-    """ln ⟨e^(rθ)⟩ is convex, so over ``|θ|`` it rises through zero once."""
-    theta = diffusive_momentum(landscape, c)
-    typical_jump = np.sqrt(landscape.flow.s(c) + 1)
-    is_strong = np.abs(theta) * typical_jump > _WEAK
-    c, side = c[is_strong], np.sign(theta[is_strong])
+def _root(jumps: JumpLaw, c: Floats, guess: Floats, doubt: float) -> Floats:
+    """ln ⟨e^(rθ)⟩ is convex, so over ``|θ|`` it rises through zero once. `doubt` is the guess's relative error."""
+    side, size = np.sign(guess), np.minimum(np.abs(guess), IMPOSSIBLE / 2)
 
     def chord(size: Floats, c: Floats, side: Floats) -> Floats:
         return jumps.cumulant(c, side * size) / size
 
-    guess = np.minimum(np.abs(theta), 1 / typical_jump)[is_strong]
-    limits = {"xmin": guess / 1000, "xmax": IMPOSSIBLE}
-    bracket = elementwise.bracket_root(chord, guess / 2, guess, **limits, args=(c, side), maxiter=40)
-    found = elementwise.find_root(chord, bracket.bracket, args=(c, side), tolerances={"xrtol": 1e-12})
-    theta[is_strong] = side * np.where(bracket.success, found.x, np.where(bracket.f_bracket[1] < 0, IMPOSSIBLE, guess))
-    return theta
+    limits = {"xmin": size / 1000, "xmax": IMPOSSIBLE, "maxiter": 25}
+    bracket = elementwise.bracket_root(chord, size * (1 - doubt), size * (1 + doubt / 100), **limits, args=(c, side))
+    found = elementwise.find_root(chord, bracket.bracket, args=(c, side), tolerances={"xrtol": 1e-11, "fatol": 1e-14})
+    return side * np.where(bracket.success, found.x, np.where(bracket.f_bracket[1] < 0, IMPOSSIBLE, size))
 
 
 class Stretch:
@@ -93,7 +91,7 @@ class Stretch:
         self.is_impassable = False
 
         def integrand(u: Floats) -> Floats:
-            """θ may have a logarithm at an end, so the nodes crowd there: c is linear in the beta function I_u(3, 3)."""
+            """θ may have a logarithm at an end, so the nodes crowd there: c is linear in I_u(3, 3)."""
             c = left + (right - left) * special.betainc(3, 3, u)
             theta = momentum(landscape, np.clip(c, landscape.span[0] + 1e-11, landscape.span[1] - 1e-11))
             self.is_impassable = bool(np.median(np.abs(theta)) == IMPOSSIBLE)

@@ -35,7 +35,7 @@ class JumpLaw:
         self.rule, self.zealots = model.rule, [float(fraction) for fraction in model.zealots]
         self.chances = [float(chance) for chance in model._field.chances]
         self.sizes, log_chances = model.sizes._log_table(MAX_N, cut)
-        self.log_chances = log_chances - special.logsumexp(log_chances)
+        self.log_chances = log_chances - _log_sum(log_chances)
         is_tabulated = self.chances[0] > 0 and self.rule._ties is None
         self.terms = _terms(self.rule, self.sizes, self.log_chances) if is_tabulated else None
 
@@ -47,12 +47,12 @@ class JumpLaw:
         branches = (self._by_rule, self._to_minus, self._to_plus)
         with np.errstate(divide="ignore"):
             parts = [
-                np.log(chance) + special.logsumexp(part, axis=1)
+                np.log(chance) + _log_sum(part)
                 for chance, branch in zip(self.chances, branches, strict=True)
                 if chance > 0
                 for part in branch(tilt)
             ]
-        return special.logsumexp(parts, axis=0)
+        return np.logaddexp.reduce(parts)
 
     def _to_plus(self, tilt: Tilt) -> Iterator[Floats]:
         yield self.log_chances + self.sizes * np.log1p((1 - tilt.c) * tilt.up)
@@ -70,16 +70,18 @@ class JumpLaw:
         yield self.log_chances + _log_majority(n, minus, plus * (1 + tilt.down))
         assert self.rule._ties is not None
         to_plus, to_minus = float(self.rule._ties.plus), float(self.rule._ties.minus)
-        half = n // 2
-        tied = np.where(n % 2, -np.inf, self.log_chances + _log_binomial(n, half) + half * np.log(plus * minus))
+        if np.all(is_odd := n % 2 == 1):
+            return
+        half = n[~is_odd] // 2
+        tied = self.log_chances[~is_odd] + _log_binomial(2 * half, half) + half * np.log(plus * minus)
         for chance, factor in ((to_plus, tilt.up), (to_minus, tilt.down), (1 - to_plus - to_minus, 0.0)):
             if chance > 0:
-                yield tied + np.log(chance) + special.xlog1py(half, factor)
+                yield tied + np.log(chance) + half * _log1p(factor)
 
     def _by_table(self, tilt: Tilt, terms: "Terms") -> Iterator[Floats]:
         drawn = terms.log_weight + terms.plus * np.log(tilt.c) + terms.minus * np.log1p(-tilt.c)
-        turned_up = special.xlog1py(terms.asked_up, terms.chance_up * tilt.up)
-        yield drawn + turned_up + special.xlog1py(terms.asked_down, terms.chance_down * tilt.down)
+        turned_up = terms.asked_up * _log1p(terms.chance_up * tilt.up)
+        yield drawn + turned_up + terms.asked_down * _log1p(terms.chance_down * tilt.down)
 
 
 class Terms(NamedTuple):
@@ -129,6 +131,17 @@ def _log_majority(n: NDArray[np.int64], winner: Floats, loser: Floats) -> Floats
         first = _log_binomial(n, least) + least * np.log(winner) + (n - least) * np.log(loser)
         logs[lost] = first + np.log(special.hyp2f1(1, least - n, least + 1, -winner / loser))
     return logs
+
+
+def _log1p(x: Floats | float) -> Floats:
+    """Finite where a strong tilt has rounded x to −1."""
+    return np.log1p(np.maximum(x, 2**-53 - 1))
+
+
+def _log_sum(logs: Floats) -> Floats:
+    """Over the last axis. SciPy's logsumexp takes several times as long."""
+    top = np.maximum(logs.max(axis=-1), -1e300)
+    return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
 
 
 def _log_binomial(n: NDArray[np.number] | int, l: NDArray[np.number]) -> Floats:

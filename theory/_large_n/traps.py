@@ -62,6 +62,6 @@ def to_consensus(landscape: Landscape) -> Journey:
 def to_disorder(landscape: Landscape) -> Journey:
     if landscape.span[0] >= 0.5:
         raise ModelError(
-            f"half the agents of {landscape.model} are plus-zealots, so c = 1/2 is an end; use theory.exact"
+            f"the zealots of {landscape.model} make c = 1/2 an end; use theory.exact"
         )
     return Journey(landscape, (0.5, landscape.span[1]), [0.5])

@@ -53,6 +53,6 @@ def _within(model: Model, value: Number, name: str) -> float:
     refuse_symbols(c.free_symbols, name)
     if not least <= c <= most:
         raise ModelError(
-            f"{name} = {show(c)} cannot occur among zealots; give a value from {show(least)} to {show(most)}"
+            f"{name} = {show(c)} is ruled out by the zealots; give {show(least)} to {show(most)}"
         )
     return float(c)

@@ -46,6 +46,9 @@ class Constants:
         """−ln of the size of the noise in c, to the leading order."""
         return self.log(self.N) / 2
 
+    def tidy(self, time: Real) -> Real:
+        return float(time)
+
     def rate(self, point: float) -> Real:
         """``|v′|`` at a fixed point."""
         return self.land.rate(point)
@@ -82,6 +85,7 @@ class Constants:
 class ExactConstants(Constants):
     """As formulas, where the fixed point is rational. A flight is one if the drift is a polynomial; else a float."""
 
+    N: Expr
     euler = sympy.EulerGamma
 
     @cached_property
@@ -97,6 +101,15 @@ class ExactConstants(Constants):
     def log_of_noise(self) -> Real:
         self.land.require_moment(2, "a formula in N (theory.asymptotic.leading has those for heavy tails)")
         return super().log_of_noise()
+
+    def tidy(self, time: Real) -> Expr:
+        """B ln N + C. If any part of C is a float, then all of it is."""
+        time, stand_in = sympy.S(time), sympy.Dummy()
+        time = time.xreplace({self.log(self.N): stand_in}) if self.N.is_Symbol else time
+        prefactor, constant = time.diff(stand_in), time.subs(stand_in, 0)
+        whole = {integral: sympy.Dummy() for integral in constant.atoms(sympy.Integral)}
+        constant = sympy.expand_mul(constant.xreplace(whole)).xreplace({name: part for part, name in whole.items()})
+        return prefactor * self.log(self.N) + (constant.evalf() if constant.has(sympy.Float) else constant)
 
     def rate(self, point: float) -> Real:
         rounded = super().rate(point)
@@ -134,7 +147,7 @@ def _integral(fraction: Expr, start: Expr, end: Expr) -> Expr:
     """Of a ratio of polynomials with no pole on the way. Beyond quadratic factors it stays an `Integral`."""
     fraction = sympy.cancel(fraction)
     if any(sympy.degree(factor, c) > 2 for factor, _ in sympy.factor_list(sympy.denom(fraction), c)[1]):
-        return sympy.Integral(fraction, (c, start, end))
+        return sympy.Integral(sympy.factor(fraction), (c, start, end))
     primitive = sympy.integrate(sympy.apart(fraction, c), c).replace(sympy.log, lambda x: sympy.log(abs(x)))
     return sympy.expand_log(primitive.subs(c, end) - primitive.subs(c, start), factor=True)
 

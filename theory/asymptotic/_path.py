@@ -85,11 +85,11 @@ class DrivenFlow:
         for begin, end in pairwise(self._turns()):
             solved = integrate.solve_ivp(
                 self._change, (begin, end), states[-1][:, -1], "LSODA", dense_output=True,
-                args=(begin, end, watch), rtol=1e-11, atol=[1e-13, 1e-10, 1e-4, 1e-6],
+                args=(begin, end, watch), rtol=1e-10, atol=[1e-12, 1e-10, 1e-4, 1e-6],
             )  # fmt: skip
             if not solved.success:
                 raise ModelError(
-                    f"the flow of {self.request.model} is lost at t = {solved.t[-1]:.6g}; use theory.exact"
+                    f"the flow of {self.request.model} is lost at t = {solved.t[-1]:g}; use sim"
                 )
             times.append(np.union1d(solved.t[1:], asked[(asked > begin) & (asked <= end)]))
             states.append(solved.sol(times[-1]))

@@ -158,8 +158,8 @@ def _peak(constants: Constants, needs_moment: int) -> Peak:
     centre = _deepest(land)
     if abs(centre - 0.5) < 0.1 and (critical := _critical_peak(constants)):
         return critical
-    width = (4 * land.flow.s(centre) / (land.rate(centre) * constants.N)) ** 0.5
-    if land.N is not None and land.has_moment(2) and not _is_narrow(land, centre, width / math.sqrt(8)):
+    width = (4 * land.flow.s(centre) / (land.rate(centre) * constants.N)) ** Rational(1, 2)
+    if land.N is not None and land.has_moment(2) and not _is_narrow(land, centre, float(width) / math.sqrt(8)):
         warn(
             f"N = {land.N} is too small for the limit of {land.model}, whose peak at c = {centre:.6g} is not narrow, "
             "as near a threshold; use theory.fokker_planck or theory.exact"
@@ -202,5 +202,5 @@ def _critical_peak(constants: Constants) -> Peak | None:
                 return None
             stiffness = -2 * term / (math.factorial(power) * noise * 2**power)  # a/N
             is_critical = slope <= land.rounding or slope / noise * N * (stiffness * N) ** (-2 / power) < 10 * _CRITICAL
-            return Peak(0, (stiffness * constants.N) ** (-1 / power), power) if is_critical else None
+            return Peak(0, (stiffness * constants.N) ** Rational(-1, power), power) if is_critical else None
     return None

@@ -1,9 +1,7 @@
 """The mean times as N → ∞: B ln N, and the constant after it."""
 
-import math
 from fractions import Fraction
 
-import sympy
 from sympy import Expr, Rational
 
 from theory._base.errors import ModelError
@@ -142,14 +140,12 @@ def _require_sharp_crossing(constants: Constants) -> None:
 def _presented(time: Real, constants: Constants) -> Real:
     """A float, or a tidy formula. Raises where the constant outweighs the logarithm."""
     land = constants.land
-    if land.N is None:
-        return sympy.collect(sympy.expand_mul(time), sympy.log(constants.N))
-    if time < 0 or math.isnan(time):
+    if land.N is not None and not time >= 0:
         raise ModelError(
             f"order 2 gives the time {time:.3g} for {land.model}: N = {land.N} is too small for a large-N law this "
             "near to a threshold or an end; use theory.fokker_planck or theory.exact"
         )
-    return float(time)
+    return constants.tidy(time)
 
 
 def _checked(order: int) -> int:
