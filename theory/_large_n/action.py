@@ -4,6 +4,7 @@ The momentum θ(c) is the root of ⟨e^(rθ)⟩ = 1 that is not zero. Its sign i
 keeps two cumulants of the jump r, and has −2v/(s − v²) in its place.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -15,6 +16,8 @@ from scipy import special
 from scipy.optimize import elementwise
 
 from theory._base.errors import MAX_GROUP, ModelError
+from theory._parts.sizes import Sizes
+from theory._question.model import Model
 
 from .jumps import Floats, JumpLaw
 from .landscape import Landscape
@@ -36,14 +39,24 @@ def diffusive_momentum(landscape: Landscape, c: Floats) -> Floats:
     return np.clip(-2 * v / np.maximum(s - v**2, 1e-300), -IMPOSSIBLE, IMPOSSIBLE)
 
 
+def tail_rate(sizes: Sizes) -> float:
+    """κ in P(n) ~ e^(−κn). It is 0 for a power law, and infinite for bounded or Poisson sizes."""
+    weights = sizes._weights()
+    return math.inf if weights.last < math.inf else float(weights.required_decay().rate)
+
+
+def require_light_tail(model: Model) -> None:
+    if tail_rate(model.sizes) == 0:
+        raise ModelError(
+            f"{model} has no action: its sizes have a heavy tail, such as a power law, so one large group does the "
+            "escape, and its chance is no exponential in N; give the sizes a cutoff n_max, or use theory.exact"
+        )
+
+
 def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats:
     """θ(c). The tilt favours large groups, so ever more sizes are taken in until it has settled."""
     model = landscape.model
-    if not landscape.has_moment(1000):
-        raise ModelError(
-            f"{model} has no action: its sizes fall as a power, so a single large group does the escape, with a chance "
-            "that is a power of N and no exponential; give the sizes a cutoff n_max, or use theory.exact with log=True"
-        )
+    require_light_tail(model)
     sizes = model.sizes._support(None, MAX_GROUP)
     most = _MOST_SIZES["majority" if model.rule._ties or model.q == 1 else "tabulated"]
     theta = diffusive_momentum(landscape, c)
@@ -51,12 +64,14 @@ def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats
     is_open = np.abs(theta) * typical_jump > _WEAK
     theta[is_open] = np.clip(theta, -1 / typical_jump, 1 / typical_jump)[is_open]
     count, doubt = len(sizes) if len(sizes) <= 64 else max(24, round(8 * landscape.flow.mean_size)), 0.5
-    while count <= most:
+    is_hopeless = len(sizes) > most and model.sizes._log_tail(None, sizes[most]) > -40
+    while count <= most and not is_hopeless:
         rough = theta.copy()
         jumps = JumpLaw(model, sizes[min(count, len(sizes)) - 1])
         theta[is_open] = _root(jumps, c[is_open], rough[is_open], doubt)
         is_open &= np.abs(theta - rough) > tolerance * np.abs(theta) + 1e-10
-        if count >= len(sizes) or not is_open.any():
+        is_good_enough = count * 3 // 2 > most and np.allclose(theta, rough, rtol=1e-5, atol=0)
+        if count >= len(sizes) or not is_open.any() or is_good_enough:
             return theta
         count, doubt = count * 3 // 2, 1e-3
     raise ModelError(
@@ -104,6 +119,9 @@ class Stretch:
         return self._integral(special.betaincinv(3, 3, share))
 
 
+_stretch = lru_cache(maxsize=256)(Stretch)
+
+
 def _stretches(landscape: Landscape, left: float, right: float) -> list[tuple[float, float]]:
     """Cut at the fixed points, and at ½, where the moments of large groups change quickly."""
     cuts = sorted({left, right, *(c for c in (0.5, *landscape.attractors, *landscape.ridges) if left < c < right)})
@@ -120,8 +138,7 @@ def uphill_action(landscape: Landscape, start: float, end: float) -> float:
     return total
 
 
-@lru_cache(maxsize=32)
-def potential(landscape: Landscape, momentum: Momentum) -> Callable[[ArrayLike], Floats]:
-    """U(c) = ∫ θ dc. The flow runs down it, and a run climbs by ΔU with the chance exp(−N ΔU)."""
-    stretches = [Stretch(landscape, *ends, momentum) for ends in _stretches(landscape, *landscape.span)]
+def potential(landscape: Landscape, momentum: Momentum, left: float, right: float) -> Callable[[ArrayLike], Floats]:
+    """U(c) = ∫ θ dc from `left`. The flow runs down it, and a run climbs by ΔU with the chance exp(−N ΔU)."""
+    stretches = [_stretch(landscape, *ends, momentum) for ends in _stretches(landscape, left, right)]
     return lambda c: np.sum([stretch(c) for stretch in stretches], axis=0)

@@ -15,8 +15,6 @@ from scipy import special
 from theory._question.model import Model
 from theory.rules import Rule
 
-from .landscape import MAX_N
-
 Floats = NDArray[np.float64]
 
 
@@ -34,7 +32,7 @@ class JumpLaw:
     def __init__(self, model: Model, cut: int) -> None:
         self.rule, self.zealots = model.rule, [float(fraction) for fraction in model.zealots]
         self.chances = [float(chance) for chance in model._field.chances]
-        self.sizes, log_chances = model.sizes._log_table(MAX_N, cut)
+        self.sizes, log_chances = model.sizes._log_table(None, cut)
         self.log_chances = log_chances - _log_sum(log_chances)
         is_tabulated = self.chances[0] > 0 and self.rule._ties is None
         self.terms = _terms(self.rule, self.sizes, self.log_chances) if is_tabulated else None

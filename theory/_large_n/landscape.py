@@ -12,18 +12,16 @@ from functools import cached_property, lru_cache
 from itertools import takewhile
 
 import numpy as np
-from sympy import Rational
+from sympy import Expr, Rational
 
 from theory._base.errors import MAX_RULE_GROUP, ModelError
-from theory._base.numbers import Number
 from theory._parts.zealots import Zealots
 from theory._question.ends import absorbing_ends
 from theory._question.model import Model
 from theory._results.flow import ROUNDING, flow
-from theory._results.moments import Moments
 
 MAX_N = 10**18
-"""The largest N of a large-N law. It also stands in for N → ∞ where a table of the sizes is read."""
+"""The largest N of a large-N law. A request with a symbol for N is checked there."""
 
 FEW = 10
 """So many agents from a consensus, or fewer, are too few for a flow or a diffusion."""
@@ -84,9 +82,10 @@ class Landscape:
         if (rule_acts := float(self.model._field.chances.rule)) == 0:
             return rates
         free = self.span[1] - self.span[0]  # the share of the majority that is no zealot
-        sizes, log_chances = self.model.sizes._log_table(self.N or MAX_N, 3 if rule._ties else MAX_RULE_GROUP)
+        last = 2 if rule._ties else min(self.model.sizes._cut(self.N, -50), MAX_RULE_GROUP)  # a majority wins beyond 2
+        sizes, log_chances = self.model.sizes._log_table(self.N, last)
         for n, chance in zip(sizes.tolist(), np.exp(log_chances), strict=True):
-            for after, outcome in rule(n, n - 1 if end else 1).items() if chance > 0 else ():
+            for after, outcome in rule(n, n - 1 if end else 1).items():
                 asked = (n - after if end else after) - 1
                 for m, share in _converts(asked, free).items():
                     rates[m] = rates.get(m, 0.0) + rule_acts * n * chance * float(outcome) * share
@@ -97,11 +96,11 @@ class Landscape:
         pulls = self.flow.has_drift and self.flow.slope(end) < -self.rounding
         return pulls or self.model.q != 0 or 0 in self.offspring(end)
 
-    def has_moment(self, power: Number) -> bool:
+    def has_moment(self, power: Expr | int) -> bool:
         """Whether ⟨n^power⟩ stays finite as N → ∞."""
-        return bool(Moments(Model(self.model.sizes, q=1)).converges(power))
+        return bool(self.model.sizes._weights().converges(power))
 
-    def require_moment(self, power: Number, what: str) -> None:
+    def require_moment(self, power: Expr | int, what: str) -> None:
         if not self.has_moment(power):
             names = {1: "the mean size ⟨n⟩ = <n>", 2: "the second moment ⟨n²⟩ = <n^2>"}
             raise ModelError(

@@ -48,5 +48,5 @@ def require_last_step(landscape: Landscape, end: float) -> None:
 
 def depths(landscape: Landscape, momentum: Momentum) -> np.ndarray:
     """How far each attractor lies above the deepest. Its stationary weight is about exp(−N times that)."""
-    U = potential(landscape, momentum)(landscape.attractors)
+    U = potential(landscape, momentum, landscape.attractors[0], landscape.attractors[-1])(landscape.attractors)
     return U - U.min()

@@ -12,8 +12,9 @@ from scipy import special
 
 from theory._base.errors import ModelError
 
-from .action import Momentum, potential
+from .action import Momentum, potential, rough_momentum
 from .landscape import Landscape
+from .leaps import saving
 
 
 class Trap(NamedTuple):
@@ -35,10 +36,15 @@ class Journey:
         landscape = self.landscape
         marks = [c for c in (*landscape.ridges, *self.traps) if self.domain[0] < c < self.domain[1]]
         grid = np.union1d(np.linspace(*self.domain, 801), [start, *marks])
-        U = potential(landscape, momentum)(grid)
+        U = potential(landscape, momentum, *self.domain)(grid)
         luck = self._entropy(grid, start) if is_random else np.where(grid == start, 0, np.inf)
         exponents = [np.max(self._exponents(U, int(np.searchsorted(grid, trap))) - luck) for trap in self.traps]
         return Trap(self.traps[int(np.argmax(exponents))], float(np.max(exponents)))
+
+    def true_exponent(self, start: float, is_random: bool) -> float:
+        """That of the worst trap, from the whole law of the jumps. Raises if the sizes have no action."""
+        trap = self.worst_trap(start, is_random, rough_momentum)
+        return trap.exponent - min(saving(self.landscape, trap.c, goal) for goal in self.goals)
 
     def _exponents(self, U: np.ndarray, trap: int) -> np.ndarray:
         """barrier − fall from each point of the grid, as in the gambler's ruin."""
@@ -61,7 +67,5 @@ def to_consensus(landscape: Landscape) -> Journey:
 
 def to_disorder(landscape: Landscape) -> Journey:
     if landscape.span[0] >= 0.5:
-        raise ModelError(
-            f"the zealots of {landscape.model} make c = 1/2 an end; use theory.exact"
-        )
+        raise ModelError(f"the zealots of {landscape.model} make c = 1/2 an end; use theory.exact")
     return Journey(landscape, (0.5, landscape.span[1]), [0.5])

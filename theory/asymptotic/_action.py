@@ -1,9 +1,12 @@
 """The exponent of a rare event."""
 
+import math
+
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, probability, refuse_symbols, show
-from theory._large_n.action import uphill_action
-from theory._large_n.landscape import MAX_N, landscape
+from theory._large_n.action import require_light_tail, uphill_action
+from theory._large_n.landscape import MAX_N, landscape, warn
+from theory._large_n.leaps import saving
 from theory._parts.sizes import Sizes
 from theory._question import numeric, require_constant_field
 from theory._question.model import Model
@@ -33,7 +36,8 @@ def action(model: Model | Sizes, c_from: Number, c_to: Number) -> float:
     -----
     An escape from a metastable state takes a time T with ``ln T ≃ N S``, and the far tail of the exit curve has
     ``ln E ≃ −N S``. The factor before the exponential is not included. Under a power law one large group does the
-    escape, with a chance that is a power of N, and the call raises.
+    escape, with a chance that is a power of N, and the call raises. Under an exponential tail and a weak field one
+    group of a size near N can be the cheaper way too; the call then warns, and gives that exponent in the warning.
 
     Examples
     --------
@@ -45,14 +49,21 @@ def action(model: Model | Sizes, c_from: Number, c_to: Number) -> float:
     """
     model, _ = numeric(model, MAX_N, MAX_N)
     require_constant_field(model, "action")
-    return uphill_action(landscape(model, None), _within(model, c_from, "c_from"), _within(model, c_to, "c_to"))
+    require_light_tail(model)
+    start, end = _within(model, c_from, "c_from"), _within(model, c_to, "c_to")
+    land = landscape(model, None)
+    cost = uphill_action(land, start, end)
+    if 0 < cost < math.inf and (saved := saving(land, start, end)) > 0.005 * cost:
+        warn(
+            f"in {model} one group of a size near N does this passage more cheaply than many small steps: "
+            f"its chance is about exp(-{cost - saved:.3g} N), and the action {cost:.3g} is only a bound"
+        )
+    return cost
 
 
 def _within(model: Model, value: Number, name: str) -> float:
     c, least, most = probability(value, name), model.zealots.plus, 1 - model.zealots.minus
     refuse_symbols(c.free_symbols, name)
     if not least <= c <= most:
-        raise ModelError(
-            f"{name} = {show(c)} is ruled out by the zealots; give {show(least)} to {show(most)}"
-        )
+        raise ModelError(f"{name} = {show(c)} is ruled out by the zealots; give {show(least)} to {show(most)}")
     return float(c)

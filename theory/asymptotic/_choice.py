@@ -6,7 +6,6 @@ from fractions import Fraction
 
 from theory._base.errors import ModelError
 from theory._base.numbers import exact
-from theory._large_n.action import rough_momentum
 from theory._large_n.landscape import Landscape, is_few
 from theory._large_n.traps import Journey, to_consensus
 from theory._question import Request
@@ -84,7 +83,7 @@ def destination(journey: Journey, c: float, upward: bool, start: Start) -> float
 def _exponent(journey: Journey, start: Start) -> float | None:
     """Of the time that the metastable states add, if the sizes have an action."""
     with suppress(ModelError):
-        return journey.worst_trap(start.c, bool(start.spread), rough_momentum).exponent
+        return journey.true_exponent(start.c, bool(start.spread))
     return None
 
 

@@ -88,9 +88,7 @@ class DrivenFlow:
                 args=(begin, end, watch), rtol=1e-10, atol=[1e-12, 1e-10, 1e-4, 1e-6],
             )  # fmt: skip
             if not solved.success:
-                raise ModelError(
-                    f"the flow of {self.request.model} is lost at t = {solved.t[-1]:g}; use sim"
-                )
+                raise ModelError(f"the flow of {self.request.model} is lost at t = {solved.t[-1]:g}; use sim")
             times.append(np.union1d(solved.t[1:], asked[(asked > begin) & (asked <= end)]))
             states.append(solved.sol(times[-1]))
         mean, V, error, log_distance = np.concatenate(states, axis=1)

@@ -52,7 +52,7 @@ def check_traps(journey: Journey, N: int, start: float, is_random: bool) -> None
         return
     trap = journey.worst_trap(start, is_random, diffusive_momentum)
     try:
-        exponent = journey.worst_trap(start, is_random, rough_momentum).exponent
+        exponent = journey.true_exponent(start, is_random)
         error, truth = abs(max(exponent, 0) - max(trap.exponent, 0)), f"about exp({exponent:.3g} N)"
     except ModelError:
         error, truth = trap.exponent, "set by single large groups"
@@ -72,7 +72,7 @@ def check_exits(land: Landscape, N: int, starts: Floats) -> None:
 
     def exits(momentum: Momentum) -> Floats:
         """The gambler's ruin in the potential."""
-        logs = N * potential(land, momentum)((grid[:-1] + grid[1:]) / 2) + np.log(np.diff(grid))
+        logs = N * potential(land, momentum, 0, 1)((grid[:-1] + grid[1:]) / 2) + np.log(np.diff(grid))
         return np.append(0, np.cumsum(special.softmax(logs)))[np.searchsorted(grid, starts)]
 
     errors = np.abs(exits(rough_momentum) - exits(diffusive_momentum))
