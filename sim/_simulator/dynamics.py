@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from theory import Geometric, Hypergraph, Model, rules
+from theory import Hypergraph, Model, rules
 from theory._question import MAX_RULE_GROUP
 
 from . import windows
@@ -113,8 +113,7 @@ def constant_field(model: Model) -> tuple[float, float]:
 
 
 def _size_table(model: Model, N: int) -> SizeTable:
-    last = 3 + int(750 / float(1 - model.sizes.x)) if isinstance(model.sizes, Geometric) else None
-    sizes, logarithms = model.sizes._log_table(N, last)
+    sizes, logarithms = model.sizes._log_table(N)
     chances = np.exp(logarithms)
     return SizeTable(sizes[chances > 0], chances[chances > 0])
 

@@ -117,7 +117,7 @@ class Round:
     @cached_property
     def starts_agree(self) -> bool:
         """On |m|; and on m too, unless the two views are alike, and it does not matter which one leads."""
-        moments = [ABSOLUTE] if _lean(self.task) == 0 else [ABSOLUTE, SIGNED]
+        moments = [ABSOLUTE] if lean(self.task) == 0 else [ABSOLUTE, SIGNED]
         statistics = [Statistic(lambda m, N, moment=moment: m[..., moment]) for moment in moments]  # type: ignore[misc]
         pairs = list(combinations(self.moments.values(), 2))
         return not any(
@@ -214,10 +214,10 @@ def _starts(task: Job) -> dict[str, Limits]:
     """Order and disorder. Order at −1 is a third start, wherever it may be the one that lasts."""
     states = task.request.states
     starts = {"ordered": task.limits(states[-1], 0.0, 0), "disordered": task.limits(None, 0.5, 0)}
-    return starts if _lean(task) >= 0 else starts | {"ordered at -1": task.limits(states[0], 0.0, 0)}
+    return starts if lean(task) >= 0 else starts | {"ordered at -1": task.limits(states[0], 0.0, 0)}
 
 
-def _lean(task: Job) -> int:
+def lean(task: Job) -> int:
     """0 if nothing tells the views apart, 1 if all that does favours +1, and −1 if anything may favour −1."""
     model, zealots = task.request.model, task.request.zealots
     _, minus, plus = model._field.chances
