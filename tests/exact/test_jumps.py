@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from theory import Empirical, Geometric, Model, PowerLaw, Uniform, rules
 from theory.exact import _wide as wide
 from theory.exact._band import Region, transitions
-from theory.exact._cut import cut_for, log_tail
 from theory.exact._jumps import JumpLaw
 
 
@@ -86,6 +85,6 @@ def test_a_chain_is_folded_only_if_it_is_symmetric(model, N):
 
 @pytest.mark.parametrize("sizes", [Geometric(mean=5), PowerLaw(6), PowerLaw(30)])
 def test_the_bound_on_the_tail_holds(sizes):
-    cut = cut_for(sizes, 200, np.log(1e-6))
+    cut = sizes._cut(200, np.log(1e-6))
     left_out = sum(chance for n, chance in oracle.size_law(sizes, 200).items() if n > cut)
-    assert 0 < left_out <= np.exp(log_tail(sizes, 200, cut)) <= 1e-6
+    assert 0 < left_out <= np.exp(sizes._log_tail(200, cut)) <= 1e-6

@@ -18,7 +18,7 @@ from theory._question.request import Request
 
 from ._band import Band, Region, transitions
 from ._cost import Work
-from ._cut import cut_for, first_cut, log_tail
+from ._cut import first_cut
 from ._jumps import JumpLaw
 from ._wide import WIDE, Floats
 
@@ -52,7 +52,7 @@ class Attempt:
     def log_misplaced(self) -> float:
         """ln of a bound on the probability that one update misplaces."""
         underflow = -math.inf if self.dtype == WIDE else _LOG_UNDERFLOW
-        return float(np.logaddexp(log_tail(self.request.model.sizes, self.request.N, self.cut), underflow))
+        return float(np.logaddexp(self.request.model.sizes._log_tail(self.request.N, self.cut), underflow))
 
     @property
     def is_faithful(self) -> bool:
@@ -92,7 +92,7 @@ def accurately(
         if dtype == WIDE != attempt.dtype:  # the floats may have misjudged the sensitivity too
             attempt = replace(attempt, dtype=dtype)
         else:
-            attempt = replace(attempt, cut=cut_for(sizes, N, log_allowed - 2), dtype=dtype)
+            attempt = replace(attempt, cut=sizes._cut(N, log_allowed - 2), dtype=dtype)
 
 
 def _log_allowed(log_sensitivity: float) -> float:

@@ -15,7 +15,7 @@ from theory._question.request import numeric
 from theory._question.starts import Numbers, checked_times
 
 from ._band import band_length
-from ._cut import cut_for, first_cut
+from ._cut import cut_for_updates, first_cut
 from ._elimination import BLOCKED_FROM
 from ._jumps import majority_reach, uses_tables
 from ._wide import WIDE
@@ -32,7 +32,7 @@ within_memory = refusing_memory_error("the exact level", _REMEDY)
 """A decorator for the public functions, in case an allocation fails that the estimates let through."""
 
 # Seconds for one operation on the nominal core.
-_PRODUCT, _FLOAT, _COMPLEX, _WIDE, _LOOP, _ENTRY, _STATE, _OUTCOME = 6e-11, 3e-10, 1e-9, 2e-9, 1e-8, 2e-8, 5e-8, 3e-5
+_PRODUCT, _FLOAT, _COMPLEX, _WIDE, _LOOP, _ENTRY, _STATE, _OUTCOME = 6e-11, 3e-10, 6e-10, 2e-9, 1e-8, 2e-8, 5e-8, 3e-5
 
 
 class Cost(NamedTuple):
@@ -142,11 +142,6 @@ class Work:
         if model.zealots and model.rule._redraws:  # gains and losses are counted apart
             terms += sum(math.comb(int(size) + 3, 3) for size in sizes)
         return _Reading((jump, jump), terms, seconds)
-
-
-def cut_for_updates(sizes: Sizes, N: int, updates: int) -> int:
-    """A cut of the sizes that changes no probability by more than 1e-20 within this many updates."""
-    return cut_for(sizes, N, math.log(1e-20 / max(updates, 1)))
 
 
 def affordable(

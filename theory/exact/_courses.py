@@ -13,12 +13,16 @@ from theory._question.request import Request, ask
 from theory._question.starts import Numbers, Value
 
 from ._band import Region, transitions
-from ._cost import Work, cut_for_updates, within_memory
+from ._cost import Work, within_memory
+from ._cut import cut_for_updates
 from ._evolution import evolved, start_on
 from ._inversion import FEWEST_POINTS, affordable_points, inverted
 from ._jumps import JumpLaw
 from ._terms import Integers
 from ._wide import Floats
+
+_PATIENCE = 5
+"""Seconds that are spent on the digits of a far tail."""
 
 
 @within_memory
@@ -172,18 +176,23 @@ def _survival(request: Request, updates: Integers) -> Floats:
         work = _work(request, last, region.counts)
         if affordable_points(work, last, len(updates)) >= FEWEST_POINTS:
             values, errors = inverted(transitions(law, region, np.float64), start_on(region, request), updates, work)
-            _drop_noise(values, errors)
+            _settle_rough_values(values, errors, work, updates)
     if np.any(left := np.isnan(values)):
         values[left] = [law.sum() for law in evolved(request, work, region, updates[left])]
     return values
 
 
-def _drop_noise(values: Floats, errors: Floats) -> None:
-    if np.any(rough := errors > 1e-6 * np.abs(values)):
+def _settle_rough_values(values: Floats, errors: Floats, work: Work, updates: Integers) -> None:
+    """Leave the values of a poor relative accuracy to evolution, if that is quick. Else say what they are worth."""
+    if not np.any(rough := errors > 1e-8 * np.abs(values)):
+        return
+    if work.evolution(int(updates[rough][-1]), rough.sum()).seconds < _PATIENCE:
+        values[rough] = np.nan
+    elif np.any(rough := errors > 1e-6 * np.abs(values)):
         warnings.warn(
             f"{rough.sum()} values in the tail of the survival have an absolute error of up to "
             f"{errors[rough].max():.0e}, and those below their error are returned as 0",
             RuntimeWarning,
             stacklevel=5,
         )
-    values[values < errors] = 0
+        values[values < errors] = 0

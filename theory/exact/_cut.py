@@ -1,4 +1,4 @@
-"""Where the tail of a size distribution is cut, and how much probability that leaves out."""
+"""Where the tail of a size distribution is cut."""
 
 import math
 
@@ -10,11 +10,11 @@ def log_tail(sizes: Sizes, N: int, cut: int) -> float:
     return sizes._log_tail(N, cut)
 
 
-def cut_for(sizes: Sizes, N: int, log_allowed: float) -> int:
-    """The smallest cut that leaves out no more than e^log_allowed."""
-    return sizes._cut(N, log_allowed)
-
-
 def first_cut(sizes: Sizes, N: int) -> int:
     """A cut that serves for times of some dozens of sweeps, and for probabilities that are not small."""
-    return cut_for(sizes, N, math.log(1e-16 / N))
+    return sizes._cut(N, math.log(1e-16 / N))
+
+
+def cut_for_updates(sizes: Sizes, N: int, updates: int) -> int:
+    """A cut that changes no probability by more than 1e-20 within this many updates."""
+    return sizes._cut(N, math.log(1e-20 / max(updates, 1)))

@@ -16,7 +16,6 @@ from . import _wide as wide
 from ._accuracy import LOG_TINY, Attempt, Logs, accurately, log_sum, reported
 from ._band import Region
 from ._cost import affordable, within_memory
-from ._cut import cut_for
 from ._elimination import ReducedChain
 from ._wide import Floats
 
@@ -58,7 +57,7 @@ def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> Floats:
     require_constant_field(as_model(model), "stationary distribution")
     request = ask("magnetisation", model, N)
     model, N = request.model, request.N
-    floor = _LOG_DEEP if affordable(model, N, 20, cut=cut_for(model.sizes, N, _LOG_DEEP)) else _LOG_SHALLOW
+    floor = _LOG_DEEP if affordable(model, N, 20, cut=model.sizes._cut(N, _LOG_DEEP)) else _LOG_SHALLOW
 
     def solve(attempt: Attempt) -> tuple[tuple[Logs, float], float]:
         logs, sensitivity = _distribution(attempt)

@@ -42,7 +42,8 @@ def _turned(asked: Numbers, holders: Integers, zealots: int) -> Numbers:
     The members are drawn one by one, and `drawn[e]` is the chance that e of the first d are free.
     """
     turned, drawn, shares = np.zeros_like(asked), np.zeros_like(asked), np.empty(len(holders))
-    drawn[0], turned[0] = 1, asked[0]
+    for j in range(len(holders)):
+        drawn[0, j], turned[0, j] = 1, asked[0, j]
     for d in range(1, len(asked)):
         for j in range(len(holders)):
             shares[j] = 1 / max(holders[j] - d + 1, 1)
