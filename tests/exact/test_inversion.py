@@ -2,12 +2,18 @@
 
 import math
 
+import exact_oracle as oracle
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from theory import Empirical, Model, Uniform, exact, rules
 from theory.exact import _courses, _inversion
+from theory.exact._band import Region, transitions
+from theory.exact._generating import GeneratingFunction
+from theory.exact._jumps import JumpLaw
 
 TRIPLES = Uniform(3)
 FLIP_ONE = rules.Rule(lambda n, l: {1 - l: 1})
@@ -36,6 +42,15 @@ def both(monkeypatch):
             return quick, shares[0], exact.survival(*arguments, **options)
 
     return survivals
+
+
+@given(oracle.models(), st.integers(9, 16))
+def test_the_generating_function_is_the_resolvent(model, N):
+    P, start = oracle.matrix(model, N)[1:N, 1:N].astype(float), np.linspace(0, 1, N - 1)
+    G = GeneratingFunction(transitions(JumpLaw.of(model, N), Region(N, range(1, N)), np.float64), start)
+    points = np.array([0.9, 0.95j, -0.3 + 0.8j])
+    expected = [start @ np.linalg.solve(np.eye(N - 1) - z * P, np.ones(N - 1)) for z in points]
+    np.testing.assert_allclose(G(np.log(points)), expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize(

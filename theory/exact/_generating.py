@@ -90,9 +90,12 @@ def _mean_life(band: Band, start: Floats, rates: Complexes) -> tuple[Floats, Flo
         _set(x, here, 0.0)
         for back in range(1, min(down, size - 1 - k) + 1):
             later = (k + back) % (down + 1) * width
-            for ahead in range(down + 1, width):
-                if ahead != down + back:  # no pivot needs the chance of staying
-                    _add_product(x, later + (ahead - back if ahead < END else ahead), later + down - back, own + ahead)
+            entering = later + down - back
+            for step in range(1, up + 1):
+                if step != back:  # no pivot needs the chance of staying
+                    _add_product(x, entering + step, entering, own + down + step)
+            _add_product(x, later + END, entering, own + END)
+            _add_product(x, later + LIFE, entering, own + LIFE)
     return x[TOTAL], least_pivots
 
 
