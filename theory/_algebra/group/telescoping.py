@@ -1,0 +1,70 @@
+"""Sum a polynomial against the binomial law, over any range of l and for every n.
+
+With B(l) = C(n, l) c^l (1 − c)^(n−l), a polynomial P has a number a and a polynomial Q such that
+
+    P(l) B(l) = a B(l) + Δ[l Q(l) B(l)],      where Δ[f(l)] = f(l + 1) − f(l).
+
+So a sum of P B is a times the chance of its range, plus two boundary terms. The step of B is
+(l + 1) B(l + 1) = (n − l) B(l) c/(1 − c), so that divided by B(l), the identity is one of polynomials.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy
+from sympy import Expr
+
+from theory.symbols import c, l, n
+
+from .binomial import B, at_least
+from .certificate import Certificate, equation
+
+
+@dataclass(frozen=True)
+class Telescoping(Certificate):
+    """P(l) B(l) = a B(l) + Δ[l Q(l) B(l)]"""
+
+    P: Expr
+    a: Expr
+    Q: Expr
+
+    def holds(self) -> bool:
+        return not self.a.has(l) and self.Q.is_polynomial(l) and sympy.cancel(self.P - self.a - _step(self.Q)) == 0
+
+    def boundary(self, k: Expr) -> Expr:
+        """The factor of B(k) in the sum over l ≥ k."""
+        return -k * self.Q.xreplace({l: k})
+
+    def sum_from(self, k: Expr) -> Expr:
+        """Σ P(l) B(l) over l ≥ k, for any integer k."""
+        if k in (0, n + 1):
+            return self.a if k == 0 else sympy.S.Zero
+        return self.a * at_least(n, k, c) + self.boundary(k) * B(n, k, c)
+
+    @property
+    def words(self) -> str:
+        return (
+            r"With these, $P B_{n,l} = a B_{n,l} + \Delta_l[l Q B_{n,l}]$. Divided by $B_{n,l}$, that is the identity "
+            r"of polynomials $P = a + \frac{c}{1-c}(n - l) Q(l+1) - l Q(l)$."
+        )
+
+    @property
+    def equations(self) -> tuple[sympy.Eq, ...]:
+        return tuple(equation(sympy.Symbol(name), getattr(self, name)) for name in ("P", "a", "Q"))
+
+
+def _step(Q: Expr) -> Expr:
+    """Δ[l Q(l) B(l)] / B(l)"""
+    return (n - l) * c / (1 - c) * Q.xreplace({l: l + 1}) - l * Q
+
+
+@lru_cache(maxsize=1024)
+def telescope(P: Expr) -> Telescoping:
+    """Solve for a and Q. The step of (1 − c) l^k begins with −l^(k+1), so the system is triangular."""
+    above, below = sympy.together(P).as_numer_denom()
+    rest, Q = sympy.Poly(above, l, n, c), sympy.Poly(0, l, n, c)
+    for power in range(max(rest.degree(l), 0), 0, -1):
+        top = sympy.Poly.from_dict({(0, *key[1:]): a for key, a in rest.terms() if key[0] == power}, l, n, c)
+        Q -= top * sympy.Poly(l ** (power - 1), l, n, c)
+        rest += top * sympy.Poly((n - l) * c * (l + 1) ** (power - 1) - (1 - c) * l**power, l, n, c)
+    return Telescoping(P, sympy.factor(rest.as_expr() / below), (1 - c) * sympy.factor(Q.as_expr() / below))
