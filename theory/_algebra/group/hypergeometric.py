@@ -1,0 +1,102 @@
+"""A series Σ t_i y^i with t_0 = 1 and t_{i+1}/t_i = Π (i + a) / Π (i + b), which SymPy closes and an equation proves."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy
+from sympy import Expr, Rational
+
+from .certificate import Certificate, equation
+from .identity import is_zero
+from .slope import b
+
+y = sympy.Symbol("y", positive=True)
+i = sympy.Symbol("i", integer=True, nonnegative=True)
+
+_PLAIN = (sympy.exp, sympy.log, sympy.besseli, sympy.cosh, sympy.sinh, sympy.asin, sympy.atanh)
+"""A closed form may hold these. With any other function, the named sum is the better answer."""
+
+Parameters = tuple[Rational, ...]
+
+
+@dataclass(frozen=True)
+class Series(Certificate):
+    """The parameters a and b of the term ratio, and the sum as a function of y."""
+
+    above: Parameters
+    below: Parameters
+    closed: Expr
+
+    @property
+    def ratio(self) -> Expr:
+        return sympy.Mul(*(i + a for a in self.above)) / sympy.Mul(*(i + a for a in self.below))
+
+    @property
+    def term(self) -> Expr:
+        """t_i. The product (3/2)(5/2)...(i + 1/2) is b_i i!."""
+        rising = {Rational(3, 2): b(i) * sympy.factorial(i)}
+        above, below = ([rising.get(a, _rising(a)) for a in side] for side in (self.above, self.below))
+        return sympy.Mul(*above) / sympy.Mul(*below)
+
+    def first_terms(self, count: int) -> list[Expr]:
+        return [sympy.Mul(*(self.ratio.subs(i, k) for k in range(m))) * y**m for m in range(count)]
+
+    def holds(self) -> bool:
+        """The equation leaves free only the powers y^(1−b), so the first terms fix the rest."""
+        lowered = applied(sympy.Mul(*(i + a - 1 for a in self.below)), self.closed)
+        raised = y * applied(sympy.Mul(*(i + a for a in self.above)), self.closed)
+        if not is_zero(lowered - raised - math.prod(a - 1 for a in self.below)):
+            return False
+        count = max(1, *(math.floor(2 - a) for a in self.below))
+        return sympy.limit((self.closed - sum(self.first_terms(count))) / y ** (count - 1), y, 0) == 0 and all(
+            sympy.limit((self.closed - sum(self.first_terms(count))) / y ** (1 - a), y, 0) == 0
+            for a in self.below
+            if a < 1
+        )
+
+    @property
+    def words(self) -> str:
+        return (
+            r"With $\theta = y\,d/dy$, the ratio of the terms is a differential equation for their sum $G$. "
+            "The closed form solves it, and begins as the series does."
+        )
+
+    @property
+    def equations(self) -> tuple[sympy.Eq, ...]:
+        t, (theta, G) = sympy.IndexedBase("t"), sympy.symbols("theta G", commutative=False)
+        lowered = sympy.Mul(*(theta + a - 1 for a in self.below), G) - math.prod(a - 1 for a in self.below)
+        raised = y * sympy.Mul(*(theta + a for a in self.above), G)
+        return equation(t[i + 1] / t[i], sympy.factor(self.ratio)), equation(lowered, raised)
+
+
+def _rising(a: Rational) -> Expr:
+    if a.is_Integer:
+        return sympy.factorial(i + a - 1) / sympy.factorial(a - 1)
+    return sympy.gamma(i + a) / sympy.gamma(a)
+
+
+def applied(polynomial: Expr, function: Expr) -> Expr:
+    """A factor i of the terms is the operator y d/dy on their sum."""
+    total = sympy.S.Zero
+    for coefficient in reversed(sympy.Poly(polynomial, i).all_coeffs()):
+        total, function = total + coefficient * function, _theta(function)
+    return total
+
+
+@lru_cache(maxsize=256)
+def _theta(function: Expr) -> Expr:
+    """Bessel functions are brought down to the orders 0 and 1."""
+    return sympy.expand_mul(sympy.expand_func(y * function.diff(y)), deep=False)
+
+
+@lru_cache(maxsize=64)
+def close(above: Parameters, below: Parameters) -> Series | None:
+    """The series with its closed form, if that is elementary or Bessel's."""
+    if not above and not below:
+        return Series((sympy.S.One,), (sympy.S.One,), 1 / (1 - y))
+    if len(above) > len(below) or len(below) > 2:
+        return None
+    closed = sympy.expand_func(sympy.hyperexpand(sympy.hyper((*above, 1), below, y)))
+    is_plain = all(isinstance(part, _PLAIN) for part in closed.atoms(sympy.Function)) and not closed.has(sympy.I)
+    return Series(above, below, closed) if is_plain else None

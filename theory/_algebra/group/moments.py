@@ -1,0 +1,67 @@
+"""From a rule to what one group contributes: Σ_l moment(l) B(l), for every n."""
+
+import math
+from functools import lru_cache
+
+import sympy
+from sympy import Expr
+
+from theory._algebra.summand import Piece, Summand
+from theory._base.errors import ModelError
+from theory.rules import Rule
+from theory.rules._conditions import Cut
+from theory.symbols import c, n
+
+from .telescoping import Telescoping, telescope
+
+NAMES = {
+    "drift": ("DeltaM", r"\Delta M"),
+    "square": ("S_rule", r"\mathcal{S}^{\mathrm{R}}"),
+    "gain": ("R_rule", r"R^{\mathrm{R}}"),
+    "loss": ("L_rule", r"L^{\mathrm{R}}"),
+    "up": ("U", "U"),
+    "down": ("D", "D"),
+    "up_pairs": ("UU", "U^{(2)}"),
+    "down_pairs": ("DD", "D^{(2)}"),
+    "crossed": ("UD", "X"),
+}
+"""Of each moment, in plain text and in LaTeX."""
+
+
+@lru_cache(maxsize=256)
+def summand(rule: Rule, kind: str) -> Summand | None:
+    """A moment of the rule for every n, or None if the rule has only tables."""
+    pieces = rule._pieces(kind)
+    if pieces is None:
+        return None
+    below = (0, *pieces.polynomials[:-1])
+    changes = [telescope(above - before) for above, before in zip(pieces.polynomials, below, strict=True)]
+    classes = tuple(
+        tuple(piece for pair in zip(changes, pieces.cuts, strict=True) for piece in _from_cut(*pair, residue))
+        for residue in range(math.lcm(*(cut.a for cut in pieces.cuts)))
+    )
+    small = tuple(_where_possible(rule, kind, size) for size in range(1, pieces.first))
+    return Summand(*NAMES[kind], small, classes)
+
+
+def _from_cut(change: Telescoping, cut: Cut, residue: int) -> list[Piece]:
+    """The sum from a cut upward. On a residue class of n, the least l is linear in n."""
+    least = cut.least(residue) + sympy.Rational(cut.b, cut.a) * (n - residue)
+    if least == 0:
+        return [Piece(change.a)]
+    pieces = Piece(change.a, "at_least", least), Piece(change.boundary(least), "exactly", least)
+    return [piece for piece in pieces if piece.factor != 0]
+
+
+def by_outcomes(rule: Rule, kind: str, size: int) -> Expr:
+    """The moment of one size, from the rule's own outcomes."""
+    chances = (math.comb(size, l) * c**l * (1 - c) ** (size - l) for l in range(size + 1))
+    return sympy.Add(*(rule._mean(size, l, kind) * chance for l, chance in enumerate(chances)))
+
+
+def _where_possible(rule: Rule, kind: str, size: int) -> Expr:
+    """A rule may be meant for larger groups only. A size that it cannot serve has the moment nan."""
+    try:
+        return by_outcomes(rule, kind, size)
+    except ModelError:
+        return sympy.nan
