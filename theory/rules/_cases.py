@@ -15,6 +15,7 @@ from sympy.logic.boolalg import Boolean
 
 from theory._base.errors import ModelError
 from theory._base.numbers import Number
+from theory._base.public import public
 from theory.symbols import l, n
 
 from ._conditions import WHOLE_GROUP, Cut, Test, as_test, in_order
@@ -43,6 +44,7 @@ class Pieces(NamedTuple):
     polynomials: tuple[Expr, ...]
 
 
+@public("theory.rules")
 class Cases(Rule):
     """A rule for every group size, from which SymPy derives and proves the closed forms.
 
@@ -85,7 +87,8 @@ class Cases(Rule):
     def _refuse_impossible_cases(self) -> None:
         """A case may be meant for some sizes only, so it is refused here only if no size can follow it."""
         faults: dict[Case, dict[int, str | None]] = {}
-        for size, count in (*((size, k) for size in range(PROBED, 0, -1) for k in range(size + 1)), *self._far_groups):
+        small = [(size, count) for size in range(PROBED, 0, -1) for count in range(size + 1)]
+        for size, count in small + self._far_groups:
             if case := self._case_at(size, count):
                 at_size = faults.setdefault(case, {})
                 at_size[size] = at_size.get(size) or self._fault(size, count)
@@ -154,7 +157,7 @@ class Cases(Rule):
             return None
         cuts = set(self._compiled[1])
         afters = {after for case in self._cases for after in case.becomes.afters} if kind not in _SMOOTH else set()
-        rises = {after: _rises(after, cuts) for after in afters}
+        rises = {after: _rises(after, cuts) for after in {l, *afters}}
         ordered, first = in_order(cuts)
         starts, polynomials = [], []
         for cut in ordered:

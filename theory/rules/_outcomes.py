@@ -105,7 +105,7 @@ def _binomial_law(size: int, chance: Expr) -> Outcomes:
 
 
 def _as_function(formula: Expr) -> Callable[[int, int], Expr]:
-    """A ratio of polynomials as a function of (n, l). It works in Python's integers, as a table has millions of rows."""
+    """A ratio of polynomials as a function of (n, l). It works in Python's integers, since tables are long."""
     if not formula.has(l, n):
         return lambda size, count: formula
     top, bottom = (

@@ -18,6 +18,7 @@ from sympy import Expr
 
 from theory._base.errors import MAX_RULE_GROUP, ModelError
 from theory._base.numbers import exact, integer, refuse_symbols, show
+from theory._base.public import public
 from theory.symbols import p, q
 
 if TYPE_CHECKING:
@@ -63,6 +64,7 @@ class RuleTable(NamedTuple):
     probability: NDArray[np.float64]
 
 
+@public("theory.rules")
 class Rule:
     """A user's own rule. `function(n, l)` returns `{l_after: probability}` for a group of n with l plus-agents.
 

@@ -44,7 +44,9 @@ class _Weight(NamedTuple):
     head: Expr
 
     def at(self, size: int) -> Expr:
-        return self.head * X ** (size - self.first) * sympy.Mul(*(self.ratio.subs(n, m) for m in range(self.first, size)))
+        return (
+            self.head * X ** (size - self.first) * sympy.Mul(*(self.ratio.subs(n, m) for m in range(self.first, size)))
+        )
 
 
 class _Term(NamedTuple):

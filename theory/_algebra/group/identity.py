@@ -76,7 +76,11 @@ class _Parts:
 
     def _function(self, part: Expr) -> Expr:
         alike = (known for known in list(self.named) if type(known) is type(part) and isinstance(known, sympy.Function))
-        same = (known for known in alike if len(known.args) == len(part.args) and all(map(self._same, known.args, part.args)))
+        same = (
+            known
+            for known in alike
+            if len(known.args) == len(part.args) and all(map(self._same, known.args, part.args))
+        )
         return self._name(part if part in self.named else next(same, part))
 
     def _same(self, one: Expr, other: Expr) -> bool:
@@ -103,7 +107,11 @@ class _Parts:
             return sympy.Mul(*(self._power(prime, Rational(count, 2)) for prime, count in _factors(base)))
         radicand = self.rational(base)
         for root, known in self.radicands.items():
-            if known != 1 and (scale := _positive_ratio(radicand, known)) and self.vanishes(radicand - scale**2 * known):
+            if (
+                known != 1
+                and (scale := _positive_ratio(radicand, known))
+                and self.vanishes(radicand - scale**2 * known)
+            ):
                 return scale * root
         self.radicands[root := self._name((base, exponent))] = radicand
         return root
@@ -119,8 +127,14 @@ class _Parts:
         """The place to which this one moves. At an end, and in the middle, the tail is known there."""
         size, cut = map(sympy.expand, place)
         odd = size + 1 - size.as_coeff_Add()[0] % 2
-        homes = {cut: Place(size, sympy.S.Zero), size - cut: Place(size, size), size - 2 * cut: Place(odd, (odd + 1) / 2)}
-        home = self._neighbour(place, point) or next((h for gap, h in homes.items() if gap.is_Integer), Place(size, cut))
+        homes = {
+            cut: Place(size, sympy.S.Zero),
+            size - cut: Place(size, size),
+            size - 2 * cut: Place(odd, (odd + 1) / 2),
+        }
+        home = self._neighbour(place, point) or next(
+            (h for gap, h in homes.items() if gap.is_Integer), Place(size, cut)
+        )
         self.places.append((home, point))
         return home
 
@@ -144,8 +158,12 @@ class _Parts:
             return 1 - self._tail(Place(place.size, place.size - place.cut + 1), 1 - point)
         home = self._home(place, point)
         chance = self._chance(home, point)
-        known = {sympy.S.Zero: sympy.S.One, home.size: chance} | ({(home.size + 1) / 2: point} if 2 * point == 1 else {})
-        return known.get(home.cut, self._name((BetaI, home, point))) + chance * self.rational(home.tail_of(place, point))
+        known = {sympy.S.Zero: sympy.S.One, home.size: chance} | (
+            {(home.size + 1) / 2: point} if 2 * point == 1 else {}
+        )
+        return known.get(home.cut, self._name((BetaI, home, point))) + chance * self.rational(
+            home.tail_of(place, point)
+        )
 
 
 def _factors(base: Expr) -> list[tuple[Expr, Expr]]:
@@ -174,7 +192,13 @@ def _differs_somewhere(rational: Expr) -> bool:
 def _reduced(polynomial: PolyElement, root: PolyElement, radicand: FracElement) -> PolyElement:
     """A multiple of the polynomial, in which the radicand stands for the square of the root."""
     degree = max(polynomial.degree(root), 0)
-    return sum(
-        polynomial.coeff_wrt(root, k) * root ** (k % 2) * radicand.numer ** (k // 2) * radicand.denom ** (degree // 2 - k // 2)
-        for k in range(degree + 1)
-    ) + polynomial.ring.zero
+    return (
+        sum(
+            polynomial.coeff_wrt(root, k)
+            * root ** (k % 2)
+            * radicand.numer ** (k // 2)
+            * radicand.denom ** (degree // 2 - k // 2)
+            for k in range(degree + 1)
+        )
+        + polynomial.ring.zero
+    )

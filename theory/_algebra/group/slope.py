@@ -15,6 +15,8 @@ from .parity import PARITY, Pairs
 EXACT_UP_TO = 5000
 """Above this size a number keeps its name, since its digits would fill pages. `doit` gives them."""
 
+_REST = sympy.Symbol("stirling_rest", real=True)
+
 
 class b(sympy.Function):
     """b_j = (2j + 1) C(2j, j) / 4^j, the slope at c = ½ of the chance that a vote of 2j + 1 goes to +1."""
@@ -41,8 +43,11 @@ class b(sympy.Function):
     def _eval_rewrite_as_gamma(self, j: Expr, **hints: object) -> Expr:
         return 2 * sympy.gamma(j + Rational(3, 2)) / (sympy.sqrt(sympy.pi) * sympy.gamma(j + 1))
 
-    def _eval_rewrite_as_tractable(self, j: Expr, **hints: object) -> Expr:
-        return 2 / sympy.sqrt(sympy.pi) * sympy.exp(sympy.loggamma(j + Rational(3, 2)) - sympy.loggamma(j + 1))
+    def _eval_rewrite_as_tractable(self, j: Expr, limitvar: Expr | None = None, **hints: object) -> Expr:
+        """Stirling's series, for a limit. One that depends on the rest of the series keeps it."""
+        if limitvar is None or not j.has(limitvar) or sympy.limit(j, limitvar, sympy.oo) != sympy.oo:
+            return self._eval_rewrite_as_gamma(j)
+        return _stirling(j, 4) + _REST / j ** Rational(7, 2)
 
     def fdiff(self, argindex: int = 1) -> Expr:
         (j,) = self.args

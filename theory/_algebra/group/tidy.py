@@ -47,9 +47,16 @@ def with_common_factor(terms: Iterable[Expr]) -> Expr:
     number = sympy.gcd(numbers) * (-1 if max(numbers) < 0 else 1)
     powers = {base: [power_of(base, product) for product in products] for base in products[0].as_powers_dict()}
     shared = sympy.Mul(
-        *(base ** min(each, key=abs) for base, each in powers.items() if all(k.is_Integer and k * each[0] > 0 for k in each))
+        *(
+            base ** min(each, key=abs)
+            for base, each in powers.items()
+            if all(k.is_Integer and k * each[0] > 0 for k in each)
+        )
     )
-    return _times(number, shared * sympy.Add(*(a / number * (product / shared) for a, product in zip(numbers, products, strict=True))))
+    return _times(
+        number,
+        shared * sympy.Add(*(a / number * (product / shared) for a, product in zip(numbers, products, strict=True))),
+    )
 
 
 def collected(total: Expr, x: sympy.Symbol) -> Expr:
@@ -72,8 +79,13 @@ def collected(total: Expr, x: sympy.Symbol) -> Expr:
         return total
     by_parameters: dict[Expr, dict[Expr, Expr]] = {}
     for powers, above in sympy.Poly(fraction.numer.as_expr(), *named.values(), *parameters, n).terms():
-        part, factor = sympy.Mul(*map(sympy.Pow, named, powers)), sympy.Mul(*map(sympy.Pow, parameters, powers[len(named) :]))
-        by_parameters.setdefault(factor, {})[part] = factored(above / fraction.denom.as_expr().xreplace({name: part for part, name in named.items()}))
+        part, factor = (
+            sympy.Mul(*map(sympy.Pow, named, powers)),
+            sympy.Mul(*map(sympy.Pow, parameters, powers[len(named) :])),
+        )
+        by_parameters.setdefault(factor, {})[part] = factored(
+            above / fraction.denom.as_expr().xreplace({name: part for part, name in named.items()})
+        )
     return with_common_factor(factor * _combined(terms, x) for factor, terms in by_parameters.items())
 
 
