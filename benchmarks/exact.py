@@ -1,4 +1,4 @@
-"""Time and memory of theory.exact, against a band built with NumPy and solved by scipy.linalg.solve_banded."""
+"""Time and memory of theory.exact, against scipy.linalg.solve_banded and against stepping the chain in numba."""
 
 import math
 import resource
@@ -7,13 +7,20 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import chain
 from multiprocessing import get_context
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+import sympy
 from scipy.linalg import solve_banded
+from scipy.stats import binom
 
 from theory import Geometric, Model, PowerLaw, Uniform, exact
+from theory.symbols import t
+
+Row = tuple[str, str, str, bool]
 
 
 class Run(NamedTuple):
@@ -69,7 +76,58 @@ def measure(solve: Callable[..., float], *arguments: Any, repeats: int = 1) -> R
         return pool.submit(timed, partial(solve, *arguments), repeats).result()
 
 
-def rows() -> Iterator[tuple[str, str, str, bool]]:
+def clocked(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
+    """The result, and the least CPU time of some runs."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return result, min(seconds)
+
+
+@numba.njit
+def step(law: np.ndarray, gains: np.ndarray, losses: np.ndarray, stays: np.ndarray, updates: int) -> np.ndarray:
+    """The two ends stay empty, so the runs that reach them drop out."""
+    new = np.zeros_like(law)
+    for _ in range(updates):
+        for k in range(len(law) - 2):
+            chance = law[k] * gains[k] + law[k + 1] * stays[k + 1] + law[k + 2] * losses[k + 2]
+            new[k + 1] = chance if chance > 1e-290 else 0.0  # subnormal floats would slow the peer
+        law, new = new, law
+    return law
+
+
+def stepped_survival(N: int, times: np.ndarray) -> np.ndarray:
+    """The peer: the survival for triples, one update after another."""
+    k = np.arange(N + 1.0)
+    gains = 3 * k * (k - 1) * (N - k) / math.perm(N, 3)
+    losses, law, values = gains[::-1].copy(), binom(N, 0.5).pmf(k), []
+    law[[0, N]] = 0
+    for updates in np.diff(np.rint(times * N).astype(int), prepend=0):
+        law = step(law, gains, losses, 1 - gains - losses, updates)
+        values.append(law.sum())
+    return np.array(values)
+
+
+def rows_in_time() -> Iterator[Row]:
+    N, times = 10**5, np.linspace(0.2, 10, 50)
+    stepped_survival(100, times)  # compile
+    own, seconds = clocked(lambda: exact.survival(Uniform(3), N, times), repeats=3)
+    peer, peer_seconds = clocked(lambda: stepped_survival(N, times))
+    ratio, error = peer_seconds / seconds, np.abs(own / peer - 1).max()
+    measured = f"{seconds:.2f} s, {ratio:.0f} × stepping's speed, to {error:.0e}"
+    yield "`survival`, n = 3, N = 10^5, 50 times", measured, "10 ×, to 1e-8", ratio >= 10 and error <= 1e-8
+    for sizes, N, until in ((Uniform(3), 10**5, 0.5), (Uniform(3), 1000, 20), (Geometric(mean=5), 2000, 2)):
+        constant, varying = (
+            clocked(partial(exact.time_course, Model(sizes, q=0.5, p=p), N, until), repeats=3)[1]
+            for p in (0.6, (1 + sympy.sin(t)) / 2)
+        )
+        case = f"`time_course`, `{sizes}`, N = {N}, a sine field against a constant one"
+        yield case, f"{varying:.2f} s, {varying / constant:.1f} × the cost", "at most 3 ×", varying <= 3 * constant
+
+
+def rows() -> Iterator[Row]:
     for n in (3, 11):
         for observable in ("consensus_time", "exit_probability"):
             request = 10**6, observable, 499_900
@@ -95,7 +153,7 @@ def rows() -> Iterator[tuple[str, str, str, bool]]:
 def main() -> int:
     print("| Case | Measured | Must reach | Met |\n|---|---|---|---|")
     missed = 0
-    for case, measured, floor, met in rows():
+    for case, measured, floor, met in chain(rows(), rows_in_time()):
         print(f"| {case} | {measured} | {floor} | {'yes' if met else 'NO'} |", flush=True)
         missed += not met
     return int(missed > 0)

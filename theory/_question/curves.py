@@ -38,6 +38,9 @@ class Curve:
         """`table` is ordered by time."""
         raise NotImplementedError
 
+    def _drawn_table(self) -> DataFrame:
+        return self.to_frame().sort_values("time", kind="stable")
+
     def to_frame(self) -> DataFrame:
         """The numbers as a pandas table, with the times in the order that they were asked."""
         import pandas
@@ -50,13 +53,13 @@ class Curve:
             from matplotlib import pyplot
 
             ax = pyplot.gca()
-        self._draw(ax, self.to_frame().sort_values("time", kind="stable"), **style)
+        self._draw(ax, self._drawn_table(), **style)
         return ax
 
     def _repr_png_(self) -> bytes | None:
         from matplotlib.figure import Figure
 
-        if len(self.to_frame()) < 2:
+        if np.size(self._columns()["time"]) < 2:
             return None
         figure, picture = Figure(figsize=(5, 3.2), layout="constrained"), io.BytesIO()
         self.plot(figure.subplots())
@@ -181,21 +184,30 @@ class Distribution(_ArrayInTime):
     1   2.0  1         0.75
     """
 
-    _MOST_LINES = 8
+    _MOST_LINES, _MOST_BINS = 8, 400
 
     def _columns(self) -> dict[str, ArrayLike]:
-        time, k = np.meshgrid(self._known_times().ravel(), np.arange(self.shape[-1]), indexing="ij")
+        time, k = np.broadcast_arrays(self._known_times()[..., None], np.arange(self.shape[-1]))
         return {"time": time, "k": k, "probability": np.asarray(self)}
 
+    def _drawn_table(self) -> DataFrame:
+        """A row for each distinct time, and a column for each k."""
+        import pandas
+
+        times, firsts = np.unique(self._known_times(), return_index=True)
+        return pandas.DataFrame(np.asarray(self).reshape(-1, self.shape[-1])[firsts], index=times)
+
     def _draw(self, ax: Axes, table: DataFrame, **style: Any) -> None:
-        laws = table.drop_duplicates(["time", "k"]).pivot(index="k", columns="time", values="probability")
-        c = laws.index / laws.index[-1]
-        if len(laws.columns) > self._MOST_LINES:
-            mesh = ax.pcolormesh(laws.columns, c, laws / laws.max(), rasterized=True, **style)
-            ax.figure.colorbar(mesh, ax=ax, label="probability, over its peak at that time")
-            ax.set(xlabel=TIME, ylabel="$c = k/N$")
+        c = np.linspace(0, 1, table.shape[1])
+        if len(table) <= self._MOST_LINES:
+            for time, law in zip(table.index, table.to_numpy(), strict=True):
+                ax.plot(c, law, **{"label": f"$t = {time:g}$"} | style)
+            ax.set(xlabel="$c = k/N$", ylabel="probability")
+            ax.legend(frameon=False)
             return
-        for time, law in laws.items():
-            ax.plot(c, law, **{"label": f"$t = {time:g}$"} | style)
-        ax.set(xlabel="$c = k/N$", ylabel="probability")
-        ax.legend(frameon=False)
+        firsts = np.arange(0, len(c), len(c) // self._MOST_BINS + 1)  # a picture holds no more, and misses no peak
+        peaks = np.maximum.reduceat(table.to_numpy(), firsts, axis=1).T
+        centres = np.add.reduceat(c, firsts) / np.diff(firsts, append=len(c))
+        mesh = ax.pcolormesh(table.index, centres, peaks / peaks.max(axis=0), rasterized=True, **style)
+        ax.figure.colorbar(mesh, ax=ax, label="probability / its peak at that time")
+        ax.set(xlabel=TIME, ylabel="$c = k/N$")

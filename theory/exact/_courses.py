@@ -133,9 +133,9 @@ def survival(
 
     Notes
     -----
-    Under a constant field the cost is linear in N, and does not grow with t. The error is below 1e-9, and is relative
-    in the tail too, down to the absolute error of `distribution`. Where a slow state that the run hardly visits
-    prevents that, a warning gives the error.
+    Under a constant field the cost is linear in N, and does not grow with t. The absolute error is below 1e-9. The
+    tail keeps a relative error of 1e-8 too, down to 1e-250 or the absolute error of `distribution`. In a large
+    population a slow state that the run hardly visits may prevent that, and a warning names any loss beyond 1e-6.
 
     Examples
     --------

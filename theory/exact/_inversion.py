@@ -21,11 +21,11 @@ from ._wide import Floats
 
 FEWEST_POINTS = 256
 
-_PERIOD = 6
+_PERIOD = 4
 """M over the latest time of a circle."""
 
 _DAMPING = 30
-"""The aliases S_(i+M) r^M are e^−30 of the bound on S_i. The price is that rounding grows by e^(30/6)."""
+"""The aliases S_(i+M) r^M are e^−30 of the bound on S_i. The price is that rounding grows by e^(30/4)."""
 
 _NOT_WORTH_IT = 0.05
 """Seconds of evolution that are not worth saving."""
@@ -48,7 +48,16 @@ def inverted(band: Band, start: Floats, updates: Integers, work: Work) -> Estima
         if np.isnan(estimates.values[-1]):  # stepping to the latest time passes the others
             break
         found.values[pending], found.errors[pending] = estimates
+        _fill_plateau(found, start.sum())
     return found
+
+
+def _fill_plateau(found: Estimates, at_start: float) -> None:
+    """S never rises. So if it has not yet fallen at some time, it has not at any earlier one."""
+    falls = np.abs(at_start - found.values) + found.errors
+    if len(flat := np.flatnonzero(falls <= _TOLERANCE / 10 * at_start)):
+        earlier = np.flatnonzero(np.isnan(found.values[: flat[0]]))
+        found.values[earlier], found.errors[earlier] = at_start, falls[flat[0]]
 
 
 def affordable_points(work: Work, updates: int, times: int) -> float:
