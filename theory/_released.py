@@ -30,7 +30,7 @@ MOVED = {
         for name in ("At", "Even", "ForSize", "Jump", "Mean", "Name", "Pairs", "Root", "Slope", "Vote")
     },
     "sim._estimate": {"Estimate": "sim:Estimate"},
-    "sim._check.report": {"Report": "sim:Report", "Row": "sim._studies.check.report:Row"},
+    "sim._check.report": {"Report": "sim:Report", "Row": "sim._studies.check.rows:Row"},
 }
 """For each module that is gone, where each of its classes is now. A function is looked for among the public names."""
 

@@ -64,6 +64,10 @@ class Observable:
         return self.name.replace("_", " ")
 
     @property
+    def is_time(self) -> bool:
+        return self.unit == "sweeps"
+
+    @property
     def takes_start(self) -> bool:
         """Whether c0 and k0 apply."""
         return self.start not in (None, in_order)
@@ -93,6 +97,10 @@ _ALL = (
 
 OBSERVABLES = tuple(dict.fromkeys(each.name for each in _ALL))
 """The names."""
+
+
+def every_observable() -> tuple[Observable, ...]:
+    return _ALL
 
 
 def variants(name: str) -> list[Observable]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sim._simulator.observables import MAX_RUNS, MAX_WORKERS, RUNS
+from sim._simulator import MAX_RUNS, MAX_WORKERS, RUNS
 from sim._studies.levels import LEVELS
 from sim._studies.sweep import sweep
 from sim._studies.sweep.files import csv_path, csv_text, write_csv

@@ -1,4 +1,4 @@
-"""The rows of a check, their verdicts, and how they are shown."""
+"""The outcome of a check, and how it is shown."""
 
 import html
 import math
@@ -8,60 +8,13 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import sympy
+
 import theory
 from theory import Model, ModelError
 from theory._question import public
 
-SIGMAS = 4.5
-"""Twenty comparisons at this many standard errors raise a false alarm about once in 10^4."""
-
-RESOLUTION = 0.3
-"""Agreement within a tolerance above this share of the value shows too little to count as a pass."""
-
-PASS, FAIL, INCONCLUSIVE, OUT_OF_RANGE, COMPARISON = "pass", "fail", "inconclusive", "out of range", "comparison"
-
-
-@dataclass(frozen=True)
-class Row:
-    """One result. Only the verdicts "pass" and "fail" judge it; a number that was not obtained is nan."""
-
-    quantity: str
-    theory: float
-    measured: float
-    stderr: float
-    verdict: str
-    """"pass", "fail", "inconclusive", "out of range" (the law does not claim this case) or "comparison"."""
-    allowance: float = 0.0
-    """What the two may differ by, beyond the statistical error."""
-    note: str = ""
-
-    def _cells(self) -> list[str]:
-        numbers = (
-            (self.theory, ".6g"),
-            (self.measured, ".6g"),
-            (self.stderr, ".2g"),
-            (self.allowance or math.nan, ".2g"),
-        )
-        shown = ["-" if math.isnan(value) else format(value, form) for value, form in numbers]
-        return [self.quantity, *shown, "FAIL" if self.verdict == FAIL else self.verdict]
-
-
-def judged(
-    quantity: str,
-    theory: float,
-    measured: float,
-    stderr: float,
-    allowance: float = 0.0,
-    note: str = "",
-    scale: float = 0,
-) -> Row:
-    """The row with its verdict. `scale` stands in for a value that is near zero."""
-    tolerance = SIGMAS * stderr + allowance + 1e-9 * abs(theory)
-    if abs(measured - theory) <= tolerance:
-        verdict = PASS if tolerance <= RESOLUTION * max(abs(theory), scale) else INCONCLUSIVE
-    else:
-        verdict = FAIL
-    return Row(quantity, float(theory), float(measured), float(stderr), verdict, float(allowance), note)
+from .rows import FAIL, NAN, PASS, Row
 
 
 def headline(model: Model, N: int) -> dict[str, float]:
@@ -69,8 +22,8 @@ def headline(model: Model, N: int) -> dict[str, float]:
     values = {}
     for name in ("mean_size", "mean_leverage", "critical_q", "consensus_prefactor", "disordering_prefactor"):
         with suppress(ModelError):
-            values[name] = float(getattr(theory, name)(model, N))
-    return values
+            values[name] = getattr(theory, name)(model, N)
+    return {name: float(value) for name, value in values.items() if sympy.S(value).evalf().is_Float or value == 0}
 
 
 _SYMBOLS = {"mean_size": "<n>", "mean_leverage": "A_1", "critical_q": "q_c"}
@@ -80,7 +33,18 @@ _COLUMNS = ["quantity", "theory", "measured", "stderr", "allowance", "verdict"]
 @public("sim")
 @dataclass(frozen=True, repr=False)
 class Report:
-    """The outcome of `sim.check`. The same arguments and `seed` give it again."""
+    """The outcome of `sim.check`. It prints as a table, and the same arguments and `seed` give it again.
+
+    Each row has a ``quantity``, its ``theory`` and ``measured`` values, their ``stderr`` and ``allowance``,
+    a ``verdict`` and a ``note``.
+
+    Examples
+    --------
+    >>> import sim
+    >>> report = sim.check(theory.Uniform(3), 100, runs=100, seed=1, observables="exit_probability")
+    >>> report.passed, report.rows[0].quantity
+    (True, 'exit probability, k0 = 48, exact')
+    """
 
     model: Model
     N: int
@@ -89,11 +53,18 @@ class Report:
     results: dict[str, float]
     """The model's closed forms at this N, by the names of their functions."""
     rows: tuple[Row, ...]
+    """Every row that failed is among them."""
+    further_rows: tuple[Row, ...] = ()
+    """Under a biased field, `rows` are those of single updates, and the rest are here. They are shown all the same."""
+
+    @property
+    def _all_rows(self) -> tuple[Row, ...]:
+        return self.rows + self.further_rows
 
     @property
     def passed(self) -> bool:
         """No row failed, and at least one passed."""
-        verdicts = {row.verdict for row in self.rows}
+        verdicts = {row.verdict for row in self._all_rows}
         return PASS in verdicts and FAIL not in verdicts
 
     def __bool__(self) -> bool:
@@ -101,15 +72,9 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, with None for a number that is not finite."""
-        rows = [
-            {
-                key: None if isinstance(value, float) and not math.isfinite(value) else value
-                for key, value in asdict(row).items()
-            }
-            for row in self.rows
-        ]
         request = {"model": str(self.model), "N": self.N, "runs": self.runs, "seed": self.seed}
-        return request | {"passed": self.passed, "results": self.results, "rows": rows}
+        rows = {name: [_plain(row) for row in getattr(self, name)] for name in ("rows", "further_rows")}
+        return request | {"passed": self.passed, "results": self.results, **rows}
 
     def _heading(self) -> list[str]:
         results = (
@@ -120,14 +85,16 @@ class Report:
 
     def _table(self) -> tuple[list[list[str]], list[str]]:
         """The cells, with a mark for each note, and the notes."""
-        notes = list(dict.fromkeys(row.note for row in self.rows if row.note))
-        cells = [[*row._cells(), f"[{notes.index(row.note) + 1}]" if row.note else ""] for row in self.rows]
+        notes = list(dict.fromkeys(row.note for row in self._all_rows if row.note))
+        cells = [[*_cells(row), f"[{notes.index(row.note) + 1}]" if row.note else ""] for row in self._all_rows]
         return [[*_COLUMNS, ""], *cells], [f"[{number}] {note}" for number, note in enumerate(notes, 1)]
 
     def _closing(self) -> str:
-        counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(row.verdict for row in self.rows).items())
-        failed = any(row.verdict == FAIL for row in self.rows)
-        return f"{'PASSED' if self.passed else 'FAILED' if failed else 'UNDECIDED (raise runs)'}: {counts}"
+        others = Counter(row.verdict for row in self._all_rows)
+        passes, failures = others.pop(PASS, 0), others.pop(FAIL, 0)
+        outcome = "PASSED" if self.passed else "FAILED" if failures else "UNDECIDED (raise runs)"
+        kinds = ", ".join(f"{count} {verdict}" for verdict, count in others.items())
+        return f"{outcome}: {passes} pass, {failures} fail, {others.total()} not judged" + f" ({kinds})" * bool(kinds)
 
     def __repr__(self) -> str:
         cells, notes = self._table()
@@ -149,6 +116,17 @@ class Report:
         )
         heading, footer = ("<br>".join(map(html.escape, lines)) for lines in (self._heading(), notes))
         return f"<p>{heading}</p><table>{body}</table><p><small>{footer}</small></p><p><b>{self._closing()}</b></p>"
+
+
+def _plain(row: Row) -> dict[str, str | float | None]:
+    fields = asdict(row).items()
+    return {key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in fields}
+
+
+def _cells(row: Row) -> list[str]:
+    numbers = ((row.theory, ".6g"), (row.measured, ".6g"), (row.stderr or NAN, ".2g"), (row.allowance or NAN, ".2g"))
+    shown = ["-" if math.isnan(value) else format(value, form) for value, form in numbers]
+    return [row.quantity, *shown, "FAIL" if row.verdict == FAIL else row.verdict]
 
 
 def _html_cell(tag: str, column: int, text: str) -> str:

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from types import ModuleType
 from typing import TYPE_CHECKING, TypeVar
 
-from sim._simulator.observables import MAX_RUNS, RUNS
+from sim._simulator import MAX_RUNS, RUNS
 from theory import Model, ModelError
 from theory._question import Number, Numbers, Sizes, refusing_memory_error
 

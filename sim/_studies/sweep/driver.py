@@ -10,8 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
-from sim._simulator.observables import MAX_RUNS, checked_seed
-from sim._simulator.pool import _Bar
+from sim._simulator import MAX_RUNS, ProgressBar, checked_seed
 from theory import ModelError
 from theory._question import Number, integer, require_memory
 
@@ -113,7 +112,7 @@ class Sweep:
             for gap in gaps(entry.blocks, entry.runs)
             for runs in _split(gap, max(AGENTS // ((entry.point.N or 1) + 100 * len(entry.point.times or ())), 8))
         )
-        self._finished, self._bar = 0, _Bar(sum(len(runs) for _, runs in tasks), progress, label)
+        self._finished, self._bar = 0, ProgressBar(sum(len(runs) for _, runs in tasks), progress, label)
         try:
             for entry, runs in [task for task in tasks if not workers.takes(task[0].point)]:
                 self._receive(entry, runs, compute(*entry.request(runs)))

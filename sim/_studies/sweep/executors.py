@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import reprlib
 import time
 import warnings
@@ -11,8 +12,7 @@ from contextlib import ExitStack, contextmanager
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
-from sim._simulator.observables import MAX_WORKERS
-from sim._simulator.pool import cores
+from sim._simulator import MAX_WORKERS, cores
 from theory import Hypergraph, ModelError
 from theory._question import Number, integer, memory_limit
 
@@ -183,7 +183,8 @@ def engaged(executor: Any, workers: Number | None) -> Iterator[Workers]:
             yield Workers(executor, getattr(executor, "_max_workers", cores()))
 
 
-def _connect(scheduler: object) -> distributed.Client:
+@contextmanager
+def _connect(scheduler: object) -> Iterator[distributed.Client]:
     address = getattr(scheduler, "scheduler_address", scheduler)
     if not (isinstance(address, str) and address.rpartition(":")[0]):
         raise ModelError(
@@ -195,6 +196,13 @@ def _connect(scheduler: object) -> distributed.Client:
     except ImportError:
         raise ModelError(f"the scheduler {address} needs Dask; run pip install 'hypermajority[dask]'") from None
     try:
-        return Client(address, set_as_default=False)
+        client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ModelError(f"no Dask scheduler answers at {address} ({error}); start one, or mend the address") from None
+    try:
+        yield client
+    finally:
+        log = logging.getLogger("distributed.client")  # it prints a traceback if closed while it tries to reconnect
+        was_disabled, log.disabled = log.disabled, True
+        client.close()
+        log.disabled = was_disabled

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from sympy import Expr
 
-from sim._simulator.observables import _checked_time
+from sim._simulator import checked_time
+from sim._simulator.averages import checked_precision
+from sim._studies import axes
+from sim._studies.axes import as_float, axis, choice, optional_axis
 from sim._studies.levels import LEVELS, SIM, takes
 from theory import Hypergraph, Model, ModelError, symbols
 from theory._question import OBSERVABLES, Observable, Sizes, checked_times, exact, numeric, observable, show
 from theory._question.observables import variants
 
-from . import axes
-from .axes import as_float, axis, choice, optional_axis
 from .point import Point
 
 Columns = dict[str, Any]
@@ -63,8 +64,8 @@ def grid(
             "order": axis(1 if order is None else order, "order", choice(1, 2)),
             "degree": axes.degrees(degree),
             "quenched": axis(False if quenched is None else quenched, "quenched", choice(False, True)),
-            "max_time": [None if max_time is None else _checked_time(max_time)],
-            "precision": [None if precision is None else float(axes.fraction(precision, "precision"))],
+            "max_time": [None if max_time is None else checked_time(max_time)],
+            "precision": [None if precision is None else checked_precision(precision)],
         },
     )
     chosen = axis(levels, "level", choice(*LEVELS))

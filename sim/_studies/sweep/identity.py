@@ -16,8 +16,7 @@ from typing import TypeAlias
 import numpy as np
 import sympy
 
-from theory import Geometric, Hypergraph, PowerLaw, rules
-from theory._for_studies import log_tail
+from theory import Hypergraph, rules
 from theory._question import Sizes
 
 from .point import Point
@@ -48,7 +47,8 @@ def point_seed(point: Point, seed: int) -> int:
 def identity(point: Point, seed: int) -> dict[str, Json]:
     """Everything but the code that decides the outcome of run i."""
     rule, last = _rule(point, STUDY)
-    if last is not None and log_tail(point.model.sizes, point.N, last) > (_LOG_NEVER if point.is_random else -math.inf):
+    negligible = _LOG_NEVER if point.is_random else -math.inf
+    if last is not None and point.model.sizes._log_tail(point.N, last) > negligible:
         code = point.model.rule._identity  # the tables are too long to read, so the function must vouch for the rest
         rule["function"] = hashlib.sha256(code).hexdigest() if isinstance(code, bytes) else f"{_PROCESS}-{code}"
     rest: dict[str, Json] = {"rule": rule, "max_time": point.max_time, "seed": seed if point.is_random else None}
@@ -93,11 +93,7 @@ def _expression(value: sympy.Basic) -> Json:
 
 @lru_cache(maxsize=16)
 def _sizes(sizes: Sizes) -> Json:
-    if isinstance(sizes, Geometric):
-        return _plain({"family": "geometric", "x": sizes.x, "n_max": sizes.n_max})
-    if isinstance(sizes, PowerLaw):
-        return _plain({"family": "powerlaw", "alpha": sizes.alpha, "n_max": sizes.n_max, "eta": sizes.eta})
-    return _plain({"family": "listed", "probabilities": list(sizes.probabilities.items())})
+    return _plain(sizes._identity)
 
 
 def _groups(hypergraph: Hypergraph) -> str:

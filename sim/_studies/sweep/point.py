@@ -4,13 +4,13 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from threading import Event
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sympy import Expr
 
-from sim._simulator.observables import job
+from sim._simulator import PRECISION, Job, average, job
 from sim._studies import levels
 from theory import Empirical, Hypergraph, Model, ModelError
 from theory._question import Sizes, observable, refusing_memory_error
@@ -21,6 +21,9 @@ SLICE = 3.0
 """After this many seconds a worker hands back the runs that it has, so a kill loses little."""
 
 _ARGUMENTS = ("N", "c0", "k0", "times", "until", "order", "degree", "quenched", "max_time", "precision")
+
+_COLUMNS = {"std": "std", "stderr": "stderr", "runs": "runs", "max_time": "max_time", "reason": "_caveat"}
+"""The table's columns, and the attributes of an answer that fill them."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Point:
         return self.is_random and observable(self.observable).start is not None
 
     @property
-    def arguments(self) -> dict[str, object]:
+    def arguments(self) -> dict[str, Any]:
         given = {name: value for name in _ARGUMENTS if (value := getattr(self, name)) is not None}
         return {name: value for name, value in given.items() if levels.takes(self.level, self.observable, name)}
 
@@ -73,7 +76,7 @@ class Block(NamedTuple):
     outcomes: NDArray[np.float64]
     """For an observable over time, it has a column for each time."""
     columns: Mapping[str, ArrayLike]
-    """What else the table shows: `max_time` for runs, and otherwise any `std`, `stderr` and `reason`."""
+    """What else the table shows: `max_time` for runs, and otherwise whatever the answer knows, such as `stderr`."""
 
     @property
     def end(self) -> int:
@@ -88,25 +91,30 @@ def compute(point: Point, seed: int, runs: range, code: str, stop: Event | None 
             "install the same hypermajority on both, and restart them"
         )
     try:
-        levels.function(point.level, point.observable)
+        function = levels.function(point.level, point.observable)
         with refusing_memory_error(f"the level {point.level} at N = {point.N}", "lower N, or give it more memory"):
-            return _run(point, seed, runs, stop or Event()) if point.has_runs else _call(point, seed)
+            if not point.is_random:
+                return _whole(function(point.model, **point.arguments))
+            arguments = point.arguments
+            precision = arguments.pop("precision", PRECISION)
+            task, stop = job(point.observable, point.model, **arguments), stop or Event()
+            return _runs(task, seed, runs, stop) if point.has_runs else _average(task, seed, precision, stop)
     except ModelError as error:
         return str(error)
 
 
-def _call(point: Point, seed: int) -> Block:
-    alone = {"seed": seed, "workers": 1, "progress": False} if point.is_random else {}
-    result = levels.function(point.level, point.observable)(point.model, **point.arguments, **alone)
-    if isinstance(result, np.ndarray) or not hasattr(result, "mean") or callable(result.mean):
-        return Block(0, np.array([result], np.float64), {})
-    attributes = {"std": "std", "stderr": "stderr", "reason": "_caveat"}
-    columns = {column: getattr(result, name) for column, name in attributes.items() if hasattr(result, name)}
-    return Block(0, np.array([result.mean], np.float64), columns)
+def _whole(answer: object) -> Block:
+    known = () if levels.is_bare(answer) else _COLUMNS.items()
+    columns = {column: getattr(answer, name) for column, name in known if hasattr(answer, name)}
+    return Block(0, levels.value_of(answer)[None], columns)
 
 
-def _run(point: Point, seed: int, runs: range, stop: Event) -> Block:
-    task = job(point.observable, point.model, **point.arguments)
+def _average(task: Job, seed: int, precision: float, stop: Event) -> Block:
+    result = average(task, seed, precision=precision, carry_on=lambda _: not stop.is_set())
+    return Block(0, np.empty(0), {}) if result is None else _whole(result)
+
+
+def _runs(task: Job, seed: int, runs: range, stop: Event) -> Block:
     max_time, due, before = task.max_time, time.monotonic() + SLICE, 0
 
     def carry_on(finished: int) -> bool:
@@ -114,4 +122,4 @@ def _run(point: Point, seed: int, runs: range, stop: Event) -> Block:
         is_between_runs, before = finished > before, finished  # a long run is never thrown away
         return not (stop.is_set() or (is_between_runs and time.monotonic() > due))
 
-    return Block(runs.start, task._block(seed, runs.start, len(runs), carry_on), {"max_time": max_time})
+    return Block(runs.start, task.outcomes(seed, runs.start, len(runs), carry_on), {"max_time": max_time})

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sim._simulator.estimate import Estimate
+from sim._simulator import Estimate
 
 from .grid import Columns
 from .point import Block

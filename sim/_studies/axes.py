@@ -1,4 +1,4 @@
-"""Read the arguments of a sweep. Each is one value or many, and a bad one raises before any work."""
+"""Read the arguments of a study. Each is one value or many, and a bad one raises before any work."""
 
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
