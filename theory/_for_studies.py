@@ -1,7 +1,7 @@
 """What the studies and the presentation in `sim` use of the theory, beside the public names and `theory._question`."""
 
 from theory._export.printer import typeset
-from theory._parts.sizes import SMALLEST, Listed
+from theory._parts.sizes import FAMILIES, SMALLEST, Listed
 from theory._read import FORMATS
 from theory._results.derivations import QUANTITIES
 from theory._results.flow import FixedPoint, flow
@@ -10,6 +10,7 @@ from theory.exact._cost import affordable
 from theory.exact._jumps import JumpLaw
 
 __all__ = [
+    "FAMILIES",
     "FORMATS",
     "QUANTITIES",
     "SMALLEST",
