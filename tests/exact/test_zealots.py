@@ -56,7 +56,7 @@ def test_the_steady_state(model, N):
 
 
 def test_the_voter_model_with_zealots_is_beta_binomial():
-    """Mobilia, Petersen and Redner, J. Stat. Mech. P08029 (2007): the zealots are the law's two parameters."""
+    """The numbers of zealots are the law's two parameters."""
     model = Model(Uniform(2), rule=rules.Voter(), zealots=(0.007, 0.003))
     close(exact.stationary(model, 1000), betabinom(990, 7, 3, loc=7).pmf(range(1001)), 1e-9)
 

@@ -201,7 +201,7 @@ class Distribution(_ArrayInTime):
         c = np.linspace(0, 1, table.shape[1])
         if len(table) <= self._MOST_LINES:
             for time, law in zip(table.index, table.to_numpy(), strict=True):
-                ax.plot(c, law, **{"label": f"$t = {time:g}$"} | style)
+                ax.plot(c, law, **dict(style, label=style.get("label", f"$t = {time:g}$")))
             ax.set(xlabel="$c = k/N$", ylabel="probability")
             ax.legend(frameon=False)
             return
@@ -210,4 +210,4 @@ class Distribution(_ArrayInTime):
         centres = np.add.reduceat(c, firsts) / np.diff(firsts, append=len(c))
         mesh = ax.pcolormesh(table.index, centres, peaks / peaks.max(axis=0), rasterized=True, **style)
         ax.figure.colorbar(mesh, ax=ax, label="probability / its peak at that time")
-        ax.set(xlabel=TIME, ylabel="$c = k/N$")
+        ax.set(xlabel=TIME, ylabel="$c = k/N$", ylim=(-0.02, 1.02))  # or the frame would hide a consensus

@@ -81,7 +81,8 @@ def transitions(law: JumpLaw, region: Region, dtype: type) -> Band:
     """The probabilities of one update."""
     size = len(region)
     down, up = (min(reach, size - 1) for reach in law.reach)
-    entries, levels = np.zeros(band_length(size, down, up), dtype), np.array(region.levels, float)
+    entries: Numbers = np.zeros(band_length(size, down, up), dtype)
+    levels = np.array(region.levels, float)
     band = Band(entries, np.zeros(size, dtype), size, down, up, min(down + up, size))
     for block in law.blocks(region.counts, dtype):
         _deposit(band, *block, region.N, region.counts.start, region.folded, levels)

@@ -156,6 +156,7 @@ def _work(request: Request, updates: int, counts: range) -> Work:
 
 def _laws_of_k(request: Request) -> Iterator[tuple[Integers, Floats]]:
     """For each distinct time, its places among those asked, and the law of the counts that the zealots leave."""
+    require_memory(200 * request.times.size, f"a recording at {request.times.size} times", "ask for fewer times")
     order = np.argsort(request.updates, kind="stable")
     updates, firsts = np.unique(request.updates[order], return_index=True)
     work = _work(request, int(updates[-1]), request.states)

@@ -9,6 +9,7 @@ with an estimate of its error, and one that does not converge is left to steppin
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ def _dephasing_time(band: Band) -> float:
     """
     chances = band.diagonals()
     blur = np.minimum(chances[band.down], 0.5)
-    for shorter, longer in zip(chances[:-1], chances[1:], strict=True):
+    for shorter, longer in pairwise(chances):
         blur = np.maximum(blur, np.minimum(shorter, longer))
     return 10 * max(band.down + band.up, 2) ** 2 / blur.min() if blur.min() > 1e-100 else math.inf
 

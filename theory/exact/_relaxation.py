@@ -12,15 +12,15 @@ import numpy as np
 from theory._base.errors import ModelError
 from theory._base.jit import kernel
 from theory._parts.sizes import Sizes
-from theory._question.model import Model
 from theory._question.ends import require_lasting_motion
+from theory._question.model import Model
 from theory._question.request import ask
 
 from . import _wide as wide
 from ._accuracy import Attempt, Logs, accurately, reported
 from ._band import Region
-from ._elimination import ReducedChain
 from ._cost import within_memory
+from ._elimination import ReducedChain
 from ._stationary import anchored, log_distribution
 from ._wide import WIDE, Floats, Numbers, times
 
