@@ -11,23 +11,27 @@ from ._question.model import Model
 from ._read import read_hypergraph, read_sizes
 from ._results import (
     M,
+    Transition,
     consensus_prefactor,
     critical_q,
+    derive,
     diffusion,
     disordering_prefactor,
     drift,
     exit_law,
     exit_steepness,
+    fixed_points,
     flip_rates,
     mean_leverage,
     mean_size,
     relaxation_rate,
     second_moment,
+    spinodal,
     stationary_q,
     threshold,
+    transition,
 )
-from ._results.derivations import Derivation, derive
-from ._results.flow import fixed_points, spinodal
+from ._results.derivations import Derivation
 
 __all__ = [
     "Derivation",
@@ -45,6 +49,7 @@ __all__ = [
     "SizeLaw",
     "Survival",
     "TimeCourse",
+    "Transition",
     "Uniform",
     "asymptotic",
     "consensus_prefactor",
@@ -74,4 +79,5 @@ __all__ = [
     "stationary_q",
     "symbols",
     "threshold",
+    "transition",
 ]

@@ -5,7 +5,7 @@ import sympy
 
 import theory
 from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, derive, rules
-from theory._results.derivations import QUANTITIES
+from theory._results import QUANTITIES
 from theory.symbols import N, alpha, n, p, q, x
 
 WITH_FIELD = ("R", "L", "drift", "second_moment", "diffusion")

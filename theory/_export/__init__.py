@@ -10,9 +10,8 @@ import sympy
 
 from theory._base.errors import ModelError
 from theory._parts.sizes import Sizes
-from theory._question.model import Model, as_model
+from theory._question.model import Model, as_model, population
 from theory._results.derivations import Derivation
-from theory._results.moments import population
 
 from .describe import describe
 from .layout import Layout

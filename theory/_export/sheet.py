@@ -4,18 +4,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-import sympy
 from sympy import Expr, oo
 
 from theory import _results as _closed
 from theory import symbols
 from theory._algebra.coefficients import S, b
 from theory._algebra.majority import Drift
+from theory._algebra.means import HALF
 from theory._algebra.weights import Power
 from theory._base.errors import ModelError
 from theory._parts.sizes import PowerLaw
 from theory._question.model import Model
-from theory._results.moments import HALF, Moments
 from theory.rules import Majority
 
 from .describe import describe
@@ -64,8 +63,8 @@ _RESULTS = {
 
 def sheet(model: Model, N: Expr | None, layout: Layout) -> Iterator[str]:
     """Paragraphs and displays."""
-    sums, is_majority = Moments(model, N), isinstance(model.rule, Majority)
-    sums.rule("drift", symbols.c)  # raises if the rule has no closed forms
+    is_majority = isinstance(model.rule, Majority)
+    _closed.second_moment(model, N)  # raises if the rule has no closed forms
     yield from describe(model, N, layout, "model")
     yield "\n" + _NOTATION % ("MR" if is_majority else "R")
     if is_majority:
@@ -88,10 +87,7 @@ def sheet(model: Model, N: Expr | None, layout: Layout) -> Iterator[str]:
 def _result(quantity: str, model: Model, N: Expr | None) -> tuple[str, Expr]:
     """A closed form, with the q that it is taken at if the model leaves that open."""
     if quantity == "disordering_prefactor" and model.q == 0:
-        prefactor = _closed.disordering_prefactor(model.at_kappa(symbols.kappa, N), N)
-        if (exists := Moments(model, N).converges(_closed.LEVERAGE_GROWTH)) == sympy.false:
-            raise ModelError("no q lies above q_c = 1")
-        return r"$q = \kappa q_c$", sympy.Piecewise((prefactor, exists), (sympy.nan, True))
+        return r"$q = \kappa q_c$", _closed.disordering_prefactor(model.at_kappa(symbols.kappa, N), N)
     if quantity not in ("consensus_prefactor", "unbalanced_prefactor", "exit_steepness"):
         return "", getattr(_closed, quantity)(model, N)
     is_open = model.q.is_Symbol and not (quantity == "unbalanced_prefactor" and model.p in (0, 1))

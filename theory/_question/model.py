@@ -10,8 +10,11 @@ from typing import Any
 import sympy
 from sympy import Expr, Rational
 
-from theory._base.errors import MAX_RULE_GROUP, ModelError
-from theory._base.numbers import exact, probability, show
+from theory import symbols
+from theory._algebra.threshold import critical_q
+from theory._algebra.update import Update
+from theory._base.errors import MAX_N_CLOSED_FORM, MAX_RULE_GROUP, ModelError
+from theory._base.numbers import Number, exact, probability, show, whole
 from theory._base.public import public
 from theory._parts.field import Field
 from theory._parts.sizes import Listed, Sizes
@@ -55,24 +58,43 @@ class Model:
     def _field(self) -> Field:
         return Field(self.q, self.p)
 
-    def at_kappa(self, kappa: Any, N: Any = None) -> Model:
-        """The same model at q = κ q_c, with q_c taken at N agents.
+    def at_kappa(self, kappa: Number, N: Number | None = None) -> Model:
+        r"""The same model at a multiple of its threshold.
 
+        .. math:: q = \kappa\, q_c
+
+        Parameters
+        ----------
+        kappa : number or expression
+            The ratio ``q / q_c``.
+        N : int or symbol, optional
+            The number of agents, at which the sizes are cut for ``q_c``. The default is N → ∞.
+
+        Returns
+        -------
+        Model
+
+        Raises
+        ------
+        ModelError
+            If the model has no threshold, or if q would leave [0, 1].
+
+        Examples
+        --------
         >>> from theory import Uniform
         >>> Model(Uniform(3)).at_kappa(1.2).q
         2/5
         """
-        from theory._results import critical_q  # the closed forms are built on Model
-
         if (kappa := exact(kappa, "kappa")).is_negative:
             raise ModelError(f"kappa = {show(kappa)} is negative; give 0 or more")
-        threshold = critical_q(self, N)
-        if (kappa * threshold - 1).is_positive:
+        update = Update(self, population(N), Field(symbols.q, Rational(1, 2)))
+        q_c = update.where_it_holds(update.in_full(critical_q(update)))
+        if (kappa * q_c - 1).is_positive:
             raise ModelError(
-                f"kappa * q_c = {show(kappa)} * {float(threshold):.6g} = {float(kappa * threshold):.6g} is above 1, "
-                f"and q is a probability; give kappa at most {float(1 / threshold):.6g}, or set q itself"
+                f"kappa * q_c = {show(kappa)} * {q_c.evalf(6)} = {(kappa * q_c).evalf(6)} is above 1, "
+                f"and q is a probability; give kappa at most {(1 / q_c).evalf(6)}, or set q itself"
             )
-        return replace(self, q=kappa * threshold)
+        return replace(self, q=kappa * q_c)
 
     def subs(self, values: Mapping[Any, Any]) -> Model:
         """The same model, with these values for its symbols.
@@ -110,6 +132,12 @@ def as_model(model: Model | Sizes) -> Model:
     return model if isinstance(model, Model) else Model(model)
 
 
+def population(N: Number | None) -> Expr | None:
+    """N as a closed form takes it: a whole number, a symbol, or None for N → ∞."""
+    is_endless = N is None or (isinstance(N, float | Expr) and sympy.oo == N)
+    return None if is_endless else whole(N, "N", 1, MAX_N_CLOSED_FORM)
+
+
 def require_constant_field(model: Model, what: str) -> None:
     """Raise if q or p varies in time."""
     if model._field.varies:
@@ -119,8 +147,10 @@ def require_constant_field(model: Model, what: str) -> None:
         )
 
 
-def rule_sizes(model: Model, N: int | None) -> Sequence[int]:
-    """The sizes at which a rule is read to learn its properties: all of them, up to the limit of its tables."""
+def rule_sizes(model: Model, N: int | Expr | None) -> Sequence[int]:
+    """The sizes at which a rule is read to learn its properties: all that may occur, up to the limit of its tables."""
+    if not model.sizes.largest(N).is_number:
+        return range(model.sizes._weights(N).first, MAX_RULE_GROUP + 1)
     return model.sizes._support(N, MAX_RULE_GROUP)
 
 

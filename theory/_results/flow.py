@@ -6,26 +6,32 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from sympy import Expr
+from numpy.typing import NDArray
+from sympy import Eq, Expr, true
 
-from theory._algebra import floats
 from theory._algebra.lambdify import Function, lambdify
+from theory._algebra.means import HALF, SIZE
+from theory._algebra.update import ROUNDING
 from theory._base.errors import ModelError
-from theory._base.numbers import refuse_symbols
+from theory._base.numbers import Number, refuse_symbols
 from theory._parts.sizes import Sizes
-from theory._question.model import Model, as_model
+from theory._question.model import Model, as_model, population, require_constant_field
 from theory.symbols import c
 
-from .moments import HALF, ROUNDING, Moments, population
+from .argument import Argument
+from .jumps import drift
+
+Floats = NDArray[np.float64]
 
 _STEPS = np.geomspace(1e-12, 0.02, 80)
-_GRID = np.unique([*np.linspace(0, 1, 1001), *_STEPS, *(0.5 - _STEPS), *(0.5 + _STEPS), *(1 - _STEPS)])
 
 
 class FixedPoint(NamedTuple):
+    """A zero of the drift, and whether it attracts from each side."""
+
     c: float
     stable: bool
 
@@ -35,6 +41,8 @@ _UNRESOLVED_PAIR = [FixedPoint(0.5 - 2**-54, True), FixedPoint(0.5, False), Fixe
 
 
 class Spinodal(NamedTuple):
+    """The q at which a metastable state vanishes, and its c there."""
+
     q: float
     c: float
 
@@ -43,86 +51,120 @@ class Flow:
     """The drift v, its slope, and the second jump moment s of a model whose parameters are numbers."""
 
     def __init__(self, model: Model, N: Expr | None) -> None:
-        self.sums = sums = Moments(model, N)
-        if not sums.converges(1):
-            raise ModelError(f"the drift of {model} is infinite, since ⟨n⟩ diverges; give a finite N, or alpha > 2")
-        floats.require_range(sums.weights)
-        self.has_drift = sums.total("drift", c) != 0
-        self.v = self._function(sums.total("drift", c))
-        self.mean_size = float(sums.size() / sums.norm)
+        require_constant_field(model, "stationary state")
+        self.model, self._update = model, Argument(model, N)
+        formula = drift(model, N)
+        self.has_drift = formula != 0
+        self.v = self._function(formula)
+        self.span = float(model.zealots.plus), float(1 - model.zealots.minus)
+        """The least and the greatest c that the zealots leave possible."""
+        self.mean_size = float(self._update.in_full(SIZE))
+        self.rounding = ROUNDING * (self.mean_size if self.mean_size < np.inf else 1)
 
-    def _function(self, total: Expr) -> Function:
-        refuse_symbols(total.free_symbols - {c}, str(self.sums.model))
-        return lambdify(c, total / self.sums.norm)
+    def _function(self, formula: Expr) -> Function:
+        refuse_symbols((formula.free_symbols - {c}) | self.model.zealots.free_symbols, str(self.model))
+        return lambdify(c, formula)
 
     @cached_property
     def slope(self) -> Function:
-        return self._function(-self.sums.restoring(c))
+        return self._function(self._update.in_full(self._update.moment("drift", c, 1)))
 
     @cached_property
     def s(self) -> Function:
-        return self._function(self.sums.total("square", c))
+        return self._function(self._update.in_full(self._update.moment("square")))
 
     @cached_property
     def turning_points(self) -> list[float]:
         """Where v′ changes its sign."""
-        return _crossings(self.slope, 10 * ROUNDING * self.mean_size)
+        return crossings(self.slope, self.span, 10 * self.rounding)
 
     @cached_property
     def fixed_points(self) -> list[FixedPoint]:
-        """Between two turning points v is monotonic, so it has at most one root there."""
         if not self.has_drift:
             raise ModelError(
-                f"{self.sums.model} has no drift, so every c is a fixed point and noise alone moves it; "
+                f"{self.model} has no drift, so every c is a fixed point and noise alone moves it; "
                 "use theory.fokker_planck, theory.exact or sim"
             )
-        values = {point: self.v(point) for point in sorted({0.0, 0.5, 1.0, *self.turning_points})}
-        if self.sums.vanishes(self.sums.total("drift", HALF)):
-            values[0.5] = 0.0
-        for point in self.turning_points:  # a double root stays one root
-            distance = min(abs(point - exact) for exact in (0, 0.5, 1, point + 1) if not values.get(exact))
-            if abs(values[point]) < ROUNDING * self.mean_size * distance:
-                values[point] = 0.0
-        for left, right in pairwise(list(values)):
-            if np.sign(values[left]) * np.sign(values[right]) < 0:
-                values[_root(self.v, left, right)] = 0.0
-        roots = sorted(point for point, value in values.items() if value == 0)
-        between = [self.v((left + right) / 2) for left, right in pairwise([0.0, *roots, 1.0])]
+        low, high = self.span
+        roots = self._roots()
+        between = [self.v((left + right) / 2) for left, right in pairwise([low, *roots, high])]
         points = []
         for root, (below, above) in zip(roots, pairwise(between), strict=True):
-            attracts = (root == 0 or below > 0) and (root == 1 or above < 0)
-            if attracts and root == 0.5 and self.slope(root) > 10 * ROUNDING * self.mean_size:
+            attracts = bool((root == low or below > 0) and (root == high or above < 0))
+            if attracts and root == 0.5 and self.slope(root) > 10 * self.rounding:
                 points += _UNRESOLVED_PAIR
             else:
                 points.append(FixedPoint(root, attracts))
         return points
 
+    def _roots(self) -> list[float]:
+        """Between two turning points v is monotonic, so it has at most one root there."""
+        low, high = self.span
+        landmarks = [low, high, *[0.5] * (low < 0.5 < high)]
+        values = {point: self.v(point) for point in sorted({*landmarks, *self.turning_points})}
+        if 0.5 in landmarks and self._update.holds(Eq(self._update.moment("drift", HALF), 0)) is true:
+            values[0.5] = 0.0
+        known = [point for point in landmarks if values[point] == 0]
+        for point in self.turning_points:  # a double root stays one root
+            distance = min([1, *(abs(point - root) for root in known)])
+            if abs(values[point]) < self.rounding * distance:
+                values[point] = 0.0
+        for left, right in pairwise(list(values)):
+            if np.sign(values[left]) * np.sign(values[right]) < 0:
+                values[root_between(self.v, left, right)] = 0.0
+        return sorted(point for point, value in values.items() if value == 0)
 
-def flow(model: Model | Sizes, N: Any) -> Flow:
+
+def flow(model: Model | Sizes, N: Number | None) -> Flow:
     return _flow(as_model(model), population(N))
 
 
 _flow = lru_cache(maxsize=32)(Flow)
 
 
-def _crossings(function: Function, noise: float) -> list[float]:
-    values = function(_GRID)
+def crossings(function: Callable[[Floats], Floats], span: tuple[float, float], noise: float) -> list[float]:
+    """Where a function changes its sign. The grid is finest at the ends and at ½, where large groups turn sharply."""
+    low, high = span
+    grid = np.unique(
+        [*np.linspace(low, high, 1001), *(low + _STEPS), *(high - _STEPS), *(0.5 + _STEPS), *(0.5 - _STEPS)]
+    )
+    grid = grid[(low <= grid) & (grid <= high)]
+    values = function(grid)
     clear = np.abs(values) > noise
-    points, signs = _GRID[clear], np.sign(values[clear])
-    return [_root(function, points[i], points[i + 1]) for i in np.flatnonzero(signs[:-1] != signs[1:])]
+    points, signs = grid[clear], np.sign(values[clear])
+    return [root_between(function, points[i], points[i + 1]) for i in np.flatnonzero(signs[:-1] != signs[1:])]
 
 
-def _root(function: Callable[[float], float], left: float, right: float) -> float:
+def root_between(function: Function, left: float, right: float) -> float:
     from scipy.optimize import brentq
 
     return float(brentq(lambda point: np.clip(function(point), -1e300, 1e300), left, right, xtol=1e-300, maxiter=2000))
 
 
-def fixed_points(model: Model | Sizes, N: Any = None) -> list[FixedPoint]:
-    """The zeros of the drift in [0, 1] as pairs (c, stable), in increasing c.
+def fixed_points(model: Model | Sizes, N: Number | None = None) -> list[FixedPoint]:
+    r"""The zeros of the drift, and their stability.
 
+    .. math:: v(c^*) = 0
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its parameters are numbers, and its field is constant.
+    N : int, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    list of (c, stable)
+        Named pairs, in increasing c. With zealots ``(a, b)``, c runs from a to 1 − b.
+
+    Notes
+    -----
     A point is stable if it attracts from each side. So a double root is not, and c = ½ at a continuous threshold is.
+    A model with no drift is refused.
 
+    Examples
+    --------
     >>> from theory import Uniform
     >>> fixed_points(Uniform(3))
     [FixedPoint(c=0.0, stable=True), FixedPoint(c=0.5, stable=False), FixedPoint(c=1.0, stable=True)]
@@ -130,26 +172,50 @@ def fixed_points(model: Model | Sizes, N: Any = None) -> list[FixedPoint]:
     return list(flow(model, N).fixed_points)
 
 
-def spinodal(model: Model | Sizes, N: Any = None) -> Spinodal:
-    """The largest q at which a metastable state exists at the model's p, and the c at which it vanishes.
+def spinodal(model: Model | Sizes, N: Number | None = None) -> Spinodal:
+    r"""The largest q at which a metastable state exists at the model's p, and the c at which it vanishes.
 
-    It is the highest maximum of the branch q(c), off the symmetric point. The model's own q plays no part.
+    .. math:: v(c) = v'(c) = 0
 
+    Parameters
+    ----------
+    model : Model or sizes
+        Its parameters are numbers, and its p is constant. Its own q plays no part.
+    N : int, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    (q, c)
+        A named pair.
+
+    Notes
+    -----
+    It is the highest maximum of the branch `stationary_q`, off the symmetric point. A model in which no two fixed
+    points merge is refused.
+
+    Examples
+    --------
     >>> from theory import Uniform
     >>> [round(value, 12) for value in spinodal(Model(Uniform(3), p=1))]
     [0.111111111111, 0.25]
     """
     model = as_model(model)
+    require_constant_field(replace(model, q=1), "spinodal")
     refuse_symbols(model.p.free_symbols, "p")
-    rule, p = flow(replace(model, q=0), N), float(model.p)
+    rule = flow(replace(model, q=0, p=HALF), N)
+    low, high = rule.span
+    target = low + float(model.p) * (high - low)  # the field's drift is ⟨n⟩ (target − c)
 
-    def fold(c: Any) -> Any:
-        return rule.slope(c) * (c - p) - rule.v(c)  # the numerator of dq/dc
+    def fold(point: Floats) -> Floats:
+        return rule.slope(point) * (point - target) - rule.v(point)  # the numerator of dq/dc
 
-    margin = 1e-4 if abs(rule.v(p)) < ROUNDING * rule.mean_size else 0  # there the branch is 0/0
-    folds = [point for point in _crossings(fold, 10 * ROUNDING * rule.mean_size) if abs(point - p) > margin]
-    branch = [Spinodal(rule.v(point) / (rule.v(point) + rule.mean_size * (point - p)), point) for point in folds]
-    if not (allowed := [point for point in branch if 0 < point.q < 1]):
+    def branch(point: float) -> Spinodal:
+        return Spinodal(rule.v(point) / (rule.v(point) + rule.mean_size * (point - target)), point)
+
+    margin = 1e-4 if abs(rule.v(target)) < rule.rounding else 0  # there the branch is 0/0
+    folds = [branch(point) for point in crossings(fold, rule.span, 10 * rule.rounding) if abs(point - target) > margin]
+    if not (allowed := [point for point in folds if 0 < point.q < 1]):
         raise ModelError(
             f"{model} has no spinodal: no two fixed points merge away from c = p as q grows; "
             "give a biased field (p other than 1/2), or see theory.critical_q for a continuous transition"

@@ -1,101 +1,330 @@
 """The means over sizes, and the moments of one update."""
 
-from typing import Any
+from sympy import Expr, S, latex, nan, oo
 
-import sympy
-from sympy import Expr, Piecewise, Rational, nan, oo
-
+from theory import symbols
+from theory._algebra.conditions import each_case, is_finite, where
+from theory._algebra.means import HALF, LEVERAGE, SIZE, mean_of
+from theory._algebra.names import Name
+from theory._algebra.threshold import leverage
 from theory._base.errors import ModelError
-from theory._base.numbers import exact
+from theory._base.numbers import Number, exact
+from theory._parts.field import Field
 from theory._parts.sizes import Sizes, Uniform
-from theory._question.model import Model, as_model
+from theory._question.model import Model, as_model, population
 from theory.symbols import c
 
-from .moments import HALF, Moments, population
+from .argument import HEADS, OF_GROUP, WORDS, Argument
+from .derivations.notation import At, Mean
 
-LEVERAGE_GROWTH = Rational(3, 2)
-"""2^(2−n) S_n grows as n to this power."""
+NO_FIELD = Field(S.Zero, HALF)
+
+_THINNING = (
+    r"With the fractions $a = {plus}$ and $b = {minus}$ of zealots, a member at $-1$ is free with the chance "
+    r"$(1 - c - b)/(1 - c)$, and one at $+1$ with the chance $(c - a)/c$. Only they flip when the rule asks them to."
+)
 
 
-def mean_size(model: Model | Sizes, N: Any = None) -> Expr:
-    """⟨n⟩ = Σ P(n) n. It is infinite for a power law with α ≤ 2 and no cutoff.
+def rule_drift_in_group(argument: Argument) -> Expr:
+    """The rule's mean jump in a group of n, under a name."""
+    if not (zealots := argument.model.zealots):
+        return OF_GROUP["drift"]
+    flips = OF_GROUP["up"] * (1 - c - zealots.minus) / (1 - c) - OF_GROUP["down"] * (c - zealots.plus) / c
+    reason = f"{_thinning(argument)} Without zealots, the flips up and down differ by the mean jump."
+    return argument.step("u_n(c)", flips, argument.rule_in_group("drift"), reason)
 
+
+def _thinning(argument: Argument) -> str:
+    return _THINNING.format(**{side: latex(value) for side, value in argument.model.zealots._asdict().items()})
+
+
+def drift_in_group(argument: Argument) -> Expr:
+    """The mean jump of an update in a group of n, under a name."""
+    if argument.field.q == 0:
+        return rule_drift_in_group(argument)
+    by_rule = rule_drift_in_group(argument) if argument.field.q != 1 else S.Zero
+    name, formula = argument.field_in_group("drift")
+    reason = "The rule acts with the chance $1 - q$, and the field with the chance $q$."
+    return argument.step("v_n(c)", argument.mixed(by_rule, name), argument.mixed(by_rule, formula), reason)
+
+
+def moment(argument: Argument, kind: str) -> Name:
+    """A moment of one update, averaged over the sizes."""
+    reason = f"The mean over the sizes is {WORDS[kind]} of an update."
+    if kind == "drift":
+        return argument.step("v(c)", Mean(drift_in_group(argument)), argument.moment(kind), reason)
+    by_field = argument.field_in_group(kind)[0] if argument.field.q != 0 else S.Zero
+    if argument.field.q != 0:
+        reason = f"The rule acts with the chance $1 - q$, and the field with the chance $q$. {reason}"
+    if argument.model.zealots:
+        reason = f"{_thinning(argument)} {reason}"
+    source = Mean(argument.mixed(argument.rule_in_group(kind), by_field))
+    return argument.step(f"{HEADS[kind]}(c)", source, argument.moment(kind), reason)
+
+
+def slope_at_half(argument: Argument) -> Name:
+    """A₁, or among zealots the slope that takes its place."""
+    if not argument.model.zealots:
+        return LEVERAGE
+    source = Mean(At(rule_drift_in_group(argument), HALF, 1))
+    return argument.step("A_z", source, leverage(argument), "Its slope at $c = 1/2$ is the leverage among zealots.")
+
+
+def for_mean_size(model: Model | Sizes, N: Number | None) -> Argument:
+    return Argument(model, N, NO_FIELD).conclude(SIZE)
+
+
+def for_mean_leverage(model: Model | Sizes, N: Number | None) -> Argument:
+    argument = Argument(model, N)
+    return argument.conclude(slope_at_half(argument))
+
+
+def for_first_moment(kind: str, model: Model | Sizes, N: Number | None) -> Argument:
+    argument = Argument(model, N)
+    if kind != "drift" and argument.model.zealots and argument.model.rule._redraws:
+        raise ModelError(
+            f"in {argument.model} one update flips members both ways, so among zealots its net gain and loss have no "
+            "closed form; use theory.drift and theory.second_moment"
+        )
+    value = argument.value(name := moment(argument, kind))
+    argument.require(
+        where(value, lambda part: S(is_finite(part))),
+        f"the sum for {WORDS[kind]} converges",
+        lambda: f"the {kind} of {argument.model} is infinite, since ⟨n⟩ diverges; give a finite N, or alpha > 2",
+    )
+    return argument.conclude(name, each_case(value, lambda part: part if is_finite(part) else nan))
+
+
+def for_second_moment(model: Model | Sizes, N: Number | None) -> Argument:
+    argument = Argument(model, N)
+    return _positive(argument, moment(argument, "square"))
+
+
+def for_diffusion(model: Model | Sizes, N: Number | None, truncate: bool) -> Argument:
+    N, argument = among(model, N, truncate)
+    square, mean = moment(argument, "square"), moment(argument, "drift")
+    reason = "A sweep has $N$ updates. Each moves $c$ by its jump over $N$, and adds the variance of that."
+    variance = (square - mean**2) / N
+    return _positive(argument, argument.step("D(c)", variance, argument.in_means(variance), reason))
+
+
+def _positive(argument: Argument, name: Name) -> Argument:
+    """A mean square that diverges is +∞."""
+    return argument.conclude(name, each_case(argument.value(name), lambda part: part if is_finite(part) else oo))
+
+
+def among(model: Model | Sizes, N: Number | None, truncate: bool) -> tuple[Expr, Argument]:
+    """N as a factor, and an argument whose sums are cut at it or not."""
+    if (N := population(N)) is None:
+        raise ModelError("this result is proportional to N or to 1/N, so it needs one; give a number, or the symbol N")
+    as_model(model).sizes.largest(N)  # raises if a group does not fit
+    return N, Argument(model, N if truncate else None)
+
+
+def mean_size(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The mean size of a group.
+
+    .. math:: \langle n\rangle = \sum_n P(n)\, n
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Only its sizes matter.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        In the parameters of the sizes.
+
+    Notes
+    -----
+    It is ``oo`` where the sum diverges, as for a power law with α ≤ 2 and no cutoff.
+
+    Examples
+    --------
     >>> from theory import Geometric
     >>> from theory.symbols import x
     >>> mean_size(Geometric(x))
     (3 - 2*x)/(1 - x)
     """
-    sums = Moments(Model(as_model(model).sizes, q=1), N)
-    return Piecewise((sums.size() / sums.norm, sums.converges(1)), (oo, True))
+    return for_mean_size(model, N).result
 
 
-def mean_leverage(model: Model | Sizes, N: Any = None) -> Expr:
-    """A₁, the slope of the rule's drift at c = ½. For strict majority it is Σ P(n) 2^(2−n) S_n.
+def mean_leverage(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The slope of the rule's drift at c = ½.
 
+    .. math:: \mathcal{A}_1 = \sum_n P(n)\, \Delta M_n'(1/2)
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its q and p play no part. Its zealots lower the slope.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        For strict majority it is the mean of ``2**(2 - n) * S(n)``.
+
+    Notes
+    -----
+    It is infinite where the sum diverges, as for strict majority under a power law with α ≤ 5/2 and no cutoff.
+
+    Examples
+    --------
     >>> mean_leverage(Uniform(3))
     3/2
     """
-    sums = Moments(model, N)
-    return Piecewise((sums.rule("drift", HALF, 1) / sums.norm, sums.converges(LEVERAGE_GROWTH)), (oo, True))
+    return for_mean_leverage(model, N).result
 
 
-def M(n: Any, c: Any = c) -> Expr:
-    """M_n(c), the mean number of agents that a strict majority of +1 wins over in a group of n.
+def M(n: Number, c: Number = c) -> Expr:
+    r"""The mean number of agents that a strict majority of +1 wins over in a group of n.
 
+    .. math:: M_n(c) = \sum_{\ell > n/2} (n - \ell) \binom{n}{\ell} c^\ell (1 - c)^{n - \ell}
+
+    Parameters
+    ----------
+    n : int or symbol
+        The size of the group.
+    c : number or symbol
+        The chance that a member is at +1.
+
+    Returns
+    -------
+    Expr
+        A polynomial in c for a small n, and else a named sum.
+
+    Notes
+    -----
+    It holds for 0 ≤ c ≤ 1.
+
+    Examples
+    --------
     >>> M(3).factor()
     -3*c**2*(c - 1)
     """
-    return Moments(Model(Uniform(n), q=1)).rule("gain", exact(c, "c"))
+    return Argument(Model(Uniform(n), q=1), None).in_full(mean_of("gain")).subs(symbols.c, exact(c, "c"))
 
 
-def flip_rates(model: Model | Sizes, N: Any = None) -> tuple[Expr, Expr]:
-    """R(c) and L(c), the mean numbers of agents that one update moves up and down. The drift is R − L.
+def flip_rates(model: Model | Sizes, N: Number | None = None) -> tuple[Expr, Expr]:
+    r"""The mean rise and the mean fall of the count k in one update. The drift is their difference.
 
-    >>> [rate.subs(c, Rational(1, 2)) for rate in flip_rates(Uniform(3))]
+    .. math:: R(c) = \langle \max(\Delta k, 0) \rangle, \qquad L(c) = \langle \max(-\Delta k, 0) \rangle
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its q and p may hold the time t.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    (Expr, Expr)
+        R and L, in the symbol c.
+
+    Notes
+    -----
+    They hold where `drift` does. `rules.Contrarians` flips members both ways at once, so there they need sizes that
+    are numbers and have a light tail, and no zealots.
+
+    Examples
+    --------
+    >>> [rate.subs(c, HALF) for rate in flip_rates(Uniform(3))]
     [3/8, 3/8]
     """
-    return _first_moment(model, N, "gain"), _first_moment(model, N, "loss")
+    return for_first_moment("gain", model, N).result, for_first_moment("loss", model, N).result
 
 
-def drift(model: Model | Sizes, N: Any = None) -> Expr:
-    """v(c) = Σ P(n) [(1 − q) ΔM_n(c) + q n (p − c)], the mean change of c in a sweep.
+def drift(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The mean change of c in a sweep of N updates.
 
+    .. math:: v(c) = \sum_n P(n)\, [(1 - q)\, \Delta M_n(c) + q\, n\, (p - c)]
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its q and p may hold the time t.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        In the symbol c.
+
+    Notes
+    -----
+    The members of a group are taken to be independent, which is exact as N → ∞. With zealots ``(a, b)``, only the free
+    members flip, and c runs from a to 1 − b. It is refused, or ``nan``, where the sum diverges.
+
+    Examples
+    --------
     >>> drift(Uniform(3))
     3*c*(1 - c)*(2*c - 1)
     """
-    return _first_moment(model, N, "drift")
+    return for_first_moment("drift", model, N).result
 
 
-def _first_moment(model: Model | Sizes, N: Any, kind: str) -> Expr:
-    sums = Moments(model, N)
-    if sums.converges(1) == sympy.false:
-        raise ModelError(f"the {kind} of {sums.model} is infinite, since ⟨n⟩ diverges; give a finite N, or alpha > 2")
-    return Piecewise((sums.mean(kind, c), sums.converges(1)), (nan, True))
+def second_moment(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The mean square of the change of the count k in one update.
 
+    .. math:: s(c) = \langle (\Delta k)^2 \rangle
 
-def second_moment(model: Model | Sizes, N: Any = None) -> Expr:
-    """s(c), the mean square of the change of k in one update. It is infinite where ⟨n²⟩ is.
+    Parameters
+    ----------
+    model : Model or sizes
+        Its q and p may hold the time t.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
 
+    Returns
+    -------
+    Expr
+        In the symbol c.
+
+    Notes
+    -----
+    It holds where `drift` does, and is ``oo`` where the sum diverges for 0 < c < 1.
+
+    Examples
+    --------
     >>> second_moment(Uniform(3))
     3*c*(1 - c)
     """
-    sums = Moments(model, N)
-    return Piecewise((sums.mean("square", c), sums.converges(2)), (oo, True))
+    return for_second_moment(model, N).result
 
 
-def diffusion(model: Model | Sizes, N: Any, *, truncate: bool = True) -> Expr:
-    """D(c) = [s(c) − v(c)²] / N. With `truncate=False`, N is only that factor, and the sums are not cut at it.
+def diffusion(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
+    r"""The variance that c gains in a sweep.
 
-    >>> diffusion(Uniform(3), 100).subs(c, Rational(1, 2))
+    .. math:: D(c) = [s(c) - v(c)^2] / N
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its q and p may hold the time t.
+    N : int or symbol
+        The number of agents.
+    truncate : bool
+        Whether the sizes are cut at N. If not, N is only a factor.
+
+    Returns
+    -------
+    Expr
+        In the symbol c.
+
+    Notes
+    -----
+    It holds where `second_moment` does.
+
+    Examples
+    --------
+    >>> diffusion(Uniform(3), 100).subs(c, HALF)
     3/400
     """
-    N, sums = with_population(model, N, truncate)
-    return Piecewise(((sums.mean("square", c) - sums.mean("drift", c) ** 2) / N, sums.converges(2)), (oo, True))
-
-
-def with_population(model: Model | Sizes, N: Any, truncate: bool) -> tuple[Expr, Moments]:
-    if (N := population(N)) is None:
-        raise ModelError("this result is proportional to N or to 1/N, so it needs one; give a number, or the symbol N")
-    if not truncate:
-        as_model(model).sizes.largest(N)
-    return N, Moments(model, N if truncate else None)
+    return for_diffusion(model, N, truncate).result

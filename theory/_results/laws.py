@@ -1,126 +1,32 @@
 """The constants of the large-N laws: the prefactors of ln N, and the steepness of the exit curve."""
 
-from typing import Any
+from dataclasses import replace
 
 import sympy
-from sympy import Expr, Piecewise, nan, oo
+from sympy import Eq, Expr, Integral, S, false, true
+from sympy.logic.boolalg import Boolean
 
+from theory import symbols
+from theory._algebra.conditions import Piecewise, each_case
+from theory._algebra.means import HALF, LEVERAGE, NOISE, mean_of
+from theory._algebra.names import Name
+from theory._algebra.threshold import require_balance
+from theory._algebra.update import Q
 from theory._base.errors import ModelError
-from theory._base.numbers import show
+from theory._base.numbers import Number, show
 from theory._parts.sizes import Sizes
-from theory._question.model import Model
-from theory._question.protocol import consensus_ends, require_exit
-from theory.rules import Majority
+from theory._parts.zealots import Zealots
+from theory._question.ends import consensus_ends, require_exit
+from theory._question.model import Model, as_model, require_constant_field
 from theory.symbols import c
 
-from .flow import fixed_points
-from .jumps import LEVERAGE_GROWTH, with_population
-from .moments import HALF, Moments
-from .stability import critical_q, relaxation_rate, symmetric, unbiased
+from .argument import OF_GROUP, Argument
+from .derivations.notation import At, Mean
+from .jumps import among, drift_in_group
+from .stability import for_critical_q, rate, stated_rate, unbiased
+from .traps import Traps
 
-
-def consensus_prefactor(model: Model | Sizes, N: Any = None, *, balanced: bool = True) -> Expr:
-    """B in T ≃ B ln N: 1/μ for the approach to consensus, plus 1/(2A₁) for the escape from a balanced start.
-
-    For strict majority μ is ⟨n⟩, less the groups of one and two. Under extreme bias (q > 0, and p = 0 or 1)
-    c = ½ is no fixed point, and B = 1/μ from any start outside the basin of a metastable state.
-
-    >>> from theory import Uniform
-    >>> consensus_prefactor(Uniform(3)), consensus_prefactor(Uniform(3), balanced=False)
-    (2/3, 1/3)
-    """
-    sums = Moments(model, N)
-    ends = consensus_ends(sums.model, sums.N)
-    approach = [_approach(sums, sympy.Integer(end)) for end in (0, 1) if ends[end]]
-    escapes = balanced and all(ends) and sums.is_balanced
-    if not escapes and len(set(approach)) > 1 and not sums.vanishes(approach[0] - approach[1]):
-        raise ModelError(
-            f"in {sums.model} the two ends attract at different rates, so B depends on the start; "
-            "use theory.asymptotic.consensus_time, which takes c0"
-        )
-    if all(ends):
-        _refuse_traps(sums, (0, 1))
-    last_leg = sympy.Add(*(sympy.piecewise_fold(sums.norm / rate) for rate in approach)) / len(approach)
-    cases = [(last_leg, sums.converges(1)), (0, True)]
-    if escapes:
-        cases.insert(0, (last_leg + sums.norm / (2 * _escape(sums)), sums.converges(LEVERAGE_GROWTH)))
-    return Piecewise(*cases)
-
-
-def disordering_prefactor(model: Model | Sizes, N: Any = None) -> Expr:
-    """B = 1/(2λ) in T ≃ B ln N, for p = ½ and q > q_c. At q = κ q_c it is 1/(2(κ − 1) A₁).
-
-    >>> from theory import Uniform
-    >>> from theory.symbols import kappa
-    >>> disordering_prefactor(Model(Uniform(3)).at_kappa(kappa))
-    1/(3*(kappa - 1))
-    """
-    sums = unbiased(model, N, "disordering prefactor")
-    rate = relaxation_rate(model, N)
-    if rate.is_extended_nonpositive:
-        raise ModelError(
-            f"{sums.model} has no disordering prefactor: q = {show(sums.model.q)} is not above "
-            f"q_c = {show(critical_q(model, N))}; raise q, for example with model.at_kappa(1.2)"
-        )
-    _refuse_traps(sums, (0.5,))
-    return _half_inverse(rate)
-
-
-def _half_inverse(rate: Expr) -> Expr:
-    if isinstance(rate, Piecewise):
-        return Piecewise(*((_half_inverse(value), case) for value, case in rate.args))
-    return nan if rate == -oo else 1 / (2 * sympy.factor_terms(rate))
-
-
-def exit_steepness(model: Model | Sizes, N: Any, *, truncate: bool = True) -> Expr:
-    """γ = A₁ / D(½) in the erf law. With `truncate=False`, N is only a factor, and the sums are not cut at it.
-
-    >>> from theory import Uniform
-    >>> exit_steepness(Uniform(3), 1000)
-    2000
-    """
-    N, sums = with_population(model, N, truncate)
-    require_exit(sums.model, sums.N)
-    symmetric(model, sums.N, "steepness about c = 1/2")
-    _refuse_traps(sums, (0, 1))
-    return Piecewise((N * _escape(sums) / sums.rule("square", HALF), sums.converges(2)), (0, True))
-
-
-def exit_law(model: Model | Sizes, N: Any, *, truncate: bool = True) -> Expr:
-    """The exit probability from the fraction c, for small jumps: [1 + erf(√γ (c − ½))] / 2.
-
-    >>> from theory import Uniform
-    >>> exit_law(Uniform(3), 50)
-    erf(10*c - 5)/2 + 1/2
-    """
-    return (1 + sympy.erf(sympy.sqrt(exit_steepness(model, N, truncate=truncate)) * (c - HALF))) / 2
-
-
-def _approach(sums: Moments, end: Expr) -> Expr:
-    rate = sympy.piecewise_fold(sums.restoring(end))
-    if isinstance(rate, Piecewise):  # a symbolic size may be one or two, where only the field acts, if anything does
-        cases = [(sympy.factor(value), case) for value, case in rate.args if sympy.expand(value) != 0]
-        rate = Piecewise(*cases[:-1], (cases[-1][0], True))
-    elif rate.is_Add:
-        rate = sympy.factor_terms(sympy.expand_mul(rate, deep=False))
-    if rate.is_nonpositive:
-        raise no_logarithm(sums.model, f"the drift does not pull toward c = {end} at a finite rate")
-    return rate
-
-
-def _escape(sums: Moments) -> Expr:
-    if (leverage := sums.rule("drift", HALF, 1)).is_nonpositive:
-        raise no_logarithm(sums.model, "the drift does not push away from c = 1/2 at a finite rate")
-    return leverage
-
-
-def _refuse_traps(sums: Moments, goals: tuple[float, ...]) -> None:
-    """Strict majority has no other stable point here, but a user's rule may."""
-    if isinstance(sums.model.rule, Majority) or sums.total("drift", c).free_symbols - {c}:
-        return
-    for point in fixed_points(sums.model, sums.N):
-        if point.stable and point.c not in goals:
-            raise no_logarithm(sums.model, f"the state c = {point.c:.6g} is metastable")
+_u = sympy.Symbol("u", positive=True)
 
 
 def no_logarithm(model: Model, why: str) -> ModelError:
@@ -129,3 +35,302 @@ def no_logarithm(model: Model, why: str) -> ModelError:
         f"the large-N laws do not hold for {model}: {why}, so noise sets the time scale; "
         "use theory.fokker_planck, theory.exact or sim"
     )
+
+
+def _flight(argument: Argument, name: str, rate: Expr, scale: Expr, reason: str) -> Name:
+    """The time, over ln N, that an exponential needs between N^(−scale) and 1."""
+    time = Integral(1 / (rate * _u), (_u, symbols.N**-scale, 1)) / sympy.log(symbols.N)
+    return argument.step(name, time, scale / rate, reason)
+
+
+def _require_no_trap(argument: Argument, traps: Traps, words: str, where: Boolean = true) -> None:
+    argument.require(
+        ~where | traps.are_absent(),
+        words,
+        lambda: str(no_logarithm(argument.model, f"the state c = {traps.states()[0]:.6g} is metastable")),
+    )
+
+
+def _require_two_attracting_ends(argument: Argument, where: Boolean = true) -> None:
+    """Without field and zealots, the flow must carry every start to a consensus."""
+    bare = replace(argument.model, q=0, zealots=Zealots()) if where is not true else argument.model
+    _require_no_trap(argument, Traps(bare, argument.N, (0, 1)), "no state between the two ends is stable", where)
+
+
+def _require_pull(argument: Argument, holds: Boolean, end: int) -> None:
+    argument.require(
+        holds,
+        f"the drift pulls toward $c = {end}$ at a finite rate",
+        lambda: str(no_logarithm(argument.model, f"the drift does not pull toward c = {end} at a finite rate")),
+    )
+
+
+def _require_push(argument: Argument, where: Boolean = true) -> None:
+    argument.require(
+        ~where | (LEVERAGE > 0),
+        r"the drift pushes away from $c = 1/2$ at a finite rate, $\mathcal{A}_1 > 0$",
+        lambda: str(no_logarithm(argument.model, "the drift does not push away from c = 1/2 at a finite rate")),
+    )
+
+
+_DECAY = r"Near the absorbing state $c = {}$, the minority's fraction $u$ decays at the rate $\mu$."
+_LAST_LEG = "The decay ends at one agent, $u = 1/N$."
+
+
+def _toward_one_end(argument: Argument, end: int, where: Boolean) -> Name:
+    """B where only this end absorbs."""
+    pull, by_rule = -argument.moment("drift", S(end), 1), -argument.rule_moment("drift", S(end), 1)
+    always = argument.holds(by_rule > 0) is true  # the field pulls as well
+    _require_pull(argument, true if always else ~where | (pull > 0), end)
+    mu = argument.step("mu", Mean(-At(drift_in_group(argument), end, 1)), pull, _DECAY.format(end))
+    return _flight(argument, "B" if where is true else "B_biased", mu, S.One, _LAST_LEG)
+
+
+def _toward_both_ends(argument: Argument, balanced: bool, where: Boolean) -> Name:
+    """B without field and zealots."""
+    pulls = {end: -mean_of("drift", S(end), 1) for end in (0, 1)}
+    are_alike = argument.means.total(-pulls[0]) == argument.means.total(-pulls[1])
+    rates = []
+    for end in (1,) if are_alike else (0, 1):
+        _require_pull(argument, ~where | (pulls[end] > 0), end)
+        rates.append(argument.step(f"mu_{end}", Mean(-At(OF_GROUP["drift"], end, 1)), pulls[end], _DECAY.format(end)))
+    escapes = argument.holds(Eq(mean_of("drift", HALF), 0)) if balanced else false
+    argument.require(
+        ~where | escapes | (true if are_alike else Eq(*pulls.values())),
+        "the start is a fixed point, or both ends attract at the same rate",
+        lambda: (
+            f"in {argument.model} the two ends attract at different rates, so B depends on the start; "
+            "use theory.asymptotic.consensus_time, which takes c0"
+        ),
+    )
+    _require_two_attracting_ends(argument, where)
+    name = "B" if where is true else "B_unbiased"
+    mean_rate = len(rates) / sympy.Add(*(1 / mu for mu in rates))  # each end is reached half of the time
+    approach = _flight(argument, name if escapes is false else "B_approach", mean_rate, S.One, _LAST_LEG)
+    if escapes is false:
+        return approach
+    _require_push(argument, where & escapes)
+    reason = r"From a balanced start, a deviation $u$ of the size $1/\sqrt{N}$ first grows at the rate $\mathcal{A}_1$."
+    escape = _flight(argument, "B_escape", LEVERAGE, HALF, reason)
+    both = Piecewise((approach + escape, escapes), (approach, True))
+    reason = "The two times add, and the flight between them takes a time of order one."
+    return argument.step(name, both, both.xreplace({approach: 1 / mean_rate, escape: HALF / LEVERAGE}), reason)
+
+
+def for_consensus_prefactor(model: Model | Sizes, N: Number | None, balanced: bool) -> Argument:
+    require_constant_field(model := as_model(model), "consensus prefactor")
+    argument = Argument(model, N)
+    ends = consensus_ends(model, None if model.zealots else argument.N)  # here zealots are fractions, and not counts
+    if all(ends):
+        return argument.conclude(_toward_both_ends(argument, balanced, true))
+    end = int(ends.plus)
+    is_bare = Eq(argument.field.q, 0) & Eq(sum(model.zealots), 0)
+    both = argument.holds(is_bare & Eq(mean_of("drift", S(1 - end)), 0))  # the symbols may yet shut the other end
+    name = _toward_one_end(argument, end, ~both)
+    if both is not false:
+        cases = Piecewise((_toward_both_ends(argument, balanced, both), both), (name, True))
+        name = argument.step(
+            "B", cases, argument.in_means(cases), "Where nothing leads away from it, the other end absorbs too."
+        )
+    return argument.conclude(name)
+
+
+def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argument:
+    argument = unbiased(model, N, "disordering prefactor")
+    model, decay = argument.model, stated_rate(argument)
+    argument.require(
+        sympy.Or(*(case & (formula > 0) for formula, case in _exclusive(decay))),
+        r"$q$ is above the threshold, so that $\lambda > 0$",
+        lambda: (
+            f"{model} has no disordering prefactor: q = {show(model.q)} is not above "
+            f"q_c = {show(for_critical_q(model, N).result)}; raise q, for example with model.at_kappa(1.2)"
+        ),
+    )
+    if not (model.q.is_number or model.q.is_Symbol):
+        argument.require(Q <= 1, r"$q \le 1$", lambda: f"q = {model.q} is above 1; give a probability")
+    _require_no_trap(
+        argument, Traps(model, argument.N, (0.5,)), "$q$ is above the spinodal, so that no ordered state is left"
+    )
+    reason = (
+        r"The distance $u$ from $1/2$ decays at the rate $\lambda$, until it meets the fluctuations of $1/\sqrt{N}$."
+    )
+    name = _flight(argument, "B", rate(argument), HALF, reason)
+    return argument.conclude(name, argument.in_full(each_case(decay, lambda formula: HALF / formula)))
+
+
+def _exclusive(formula: Expr) -> list[tuple[Expr, Boolean]]:
+    return list(sympy.piecewise_exclusive(formula, deep=False).args) if formula.is_Piecewise else [(formula, true)]
+
+
+def _steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> tuple[Argument, Name]:
+    N, argument = among(model, N, truncate)
+    require_constant_field(argument.model, "exit law")
+    require_exit(argument.model, None if argument.model.zealots else argument.N)
+    require_balance(argument, "steepness about c = 1/2")
+    _require_two_attracting_ends(argument)
+    _require_push(argument)
+    exponent = Integral(2 * LEVERAGE * _u / (NOISE / N), (_u, 0, c - HALF)) / (c - HALF) ** 2
+    reason = (
+        r"At $c = 1/2 + u$ the drift is $v = \mathcal{A}_1 u$, and the diffusion is $D = \mathcal{K}/N$. The exit "
+        r"probability obeys $v E' + D E''/2 = 0$, so $E'$ is proportional to $\exp(-\int 2v/D) = \exp(-\gamma u^2)$."
+    )
+    return argument, argument.step("gamma", exponent, N * LEVERAGE / NOISE, reason)
+
+
+def for_exit_steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> Argument:
+    argument, gamma = _steepness(model, N, truncate)
+    return argument.conclude(gamma)
+
+
+def for_exit_law(model: Model | Sizes, N: Number | None, truncate: bool) -> Argument:
+    argument, gamma = _steepness(model, N, truncate)
+    argument.require(
+        argument.means.converges(NOISE),
+        "the jumps have a finite variance",
+        lambda: (
+            f"the jumps of {argument.model} have no finite variance, so its exit curve is no erf; cut the sizes "
+            'at N, or use theory.asymptotic.exit_probability(..., law="limit")'
+        ),
+    )
+    share = HALF + Integral(sympy.exp(-(_u**2)), (_u, 0, sympy.sqrt(gamma) * (c - HALF))) / sympy.sqrt(sympy.pi)
+    reason = "That Gaussian is far narrower than $[0, 1]$, so its whole integral normalises it."
+    name = argument.step("E(c)", share, (1 + sympy.erf(sympy.sqrt(gamma) * (c - HALF))) / 2, reason)
+    return argument.conclude(name, each_case(argument.value(gamma), lambda g: erfc(sympy.sqrt(g) * (HALF - c)) / 2))
+
+
+class erfc(sympy.erfc):
+    """SymPy writes erfc(−z) as 2 − erfc(z), in which a far tail cancels. This one does so only for a number."""
+
+    @classmethod
+    def eval(cls, argument: Expr) -> Expr | None:
+        return sympy.erfc(argument) if argument.is_number else None
+
+
+def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanced: bool = True) -> Expr:
+    r"""B in the time to consensus, T ≃ B ln N.
+
+    .. math:: \mathcal{B} = \frac{1}{\mu} + \frac{1}{2 \mathcal{A}_1}, \qquad \mu = -v'(1)
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its field is constant, and at least one consensus absorbs.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+    balanced : bool
+        Whether the start is c = ½. The second term is the escape from there, if that is a fixed point.
+
+    Returns
+    -------
+    Expr
+        With symbols, it is ``nan`` where the law does not hold.
+
+    Notes
+    -----
+    Each absorbing end must attract at a finite rate. For strict majority μ is ⟨n⟩, less the groups of one and two. If
+    both ends absorb, no state between them may be stable. If only one does, under p = 0 or 1 or with zealots of one
+    view, B = 1/μ holds from any start outside the basin of a metastable state.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> consensus_prefactor(Uniform(3)), consensus_prefactor(Uniform(3), balanced=False)
+    (2/3, 1/3)
+    """
+    return for_consensus_prefactor(model, N, balanced).result
+
+
+def disordering_prefactor(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""B in the time from consensus to c = ½, T ≃ B ln N.
+
+    .. math:: \mathcal{B} = \frac{1}{2 \lambda}, \qquad \lambda = (\kappa - 1)\, \mathcal{A}_1 \text{ at } q = \kappa q_c
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its field is constant and unbiased.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        With symbols, it is ``nan`` where the law does not hold.
+
+    Notes
+    -----
+    It needs q above `critical_q`, and above the `spinodal` too if the transition is not continuous.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> disordering_prefactor(Model(Uniform(3), q=symbols.q))
+    Piecewise((1/(3*(3*q - 1)), q > 1/3), (nan, True))
+    """
+    return for_disordering_prefactor(model, N).result
+
+
+def exit_steepness(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
+    r"""The steepness γ of the exit curve at c = ½.
+
+    .. math:: \gamma = \mathcal{A}_1 / D(1/2)
+
+    Parameters
+    ----------
+    model : Model or sizes
+        It has no field and no zealots, and its rule favours neither view.
+    N : int or symbol
+        The number of agents.
+    truncate : bool
+        Whether the sizes are cut at N. If not, N is only a factor.
+
+    Returns
+    -------
+    Expr
+        With symbols, it is ``nan`` where the law does not hold.
+
+    Notes
+    -----
+    Both ends must absorb, c = ½ must repel, and no other state may be stable. Where the variance of a jump diverges,
+    γ/N tends to 0.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> exit_steepness(Uniform(3), 1000)
+    2000
+    """
+    return for_exit_steepness(model, N, truncate).result
+
+
+def exit_law(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
+    r"""The chance that a run from the fraction c ends at +1, for small jumps.
+
+    .. math:: E(c) = \tfrac12 \operatorname{erfc}\left[\sqrt{\gamma}\, (1/2 - c)\right]
+
+    Parameters
+    ----------
+    model : Model or sizes
+        As for `exit_steepness`.
+    N : int or symbol
+        The number of agents.
+    truncate : bool
+        Whether the sizes are cut at N. If not, N is only a factor.
+
+    Returns
+    -------
+    Expr
+        In the symbol c. It keeps its digits far into the lower tail.
+
+    Notes
+    -----
+    It holds where `exit_steepness` does, if a jump has a finite variance. It is the limit of the curve for starts
+    within a few 1/√N of ½.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> exit_law(Uniform(3), 50)
+    erfc(5 - 10*c)/2
+    """
+    return for_exit_law(model, N, truncate).result

@@ -1,129 +1,217 @@
 """The stability of the balanced state, and the branch of stationary states."""
 
 from dataclasses import replace
-from typing import Any
 
 import sympy
-from sympy import Expr, Piecewise, oo
+from sympy import Eq, Expr, false, true
 
+from theory import symbols
+from theory._algebra.conditions import Piecewise, each_case, is_finite
+from theory._algebra.means import HALF, SIZE, mean_of, means_in
+from theory._algebra.names import Name
+from theory._algebra import threshold
+from theory._algebra.threshold import leverage, require_balance
+from theory._algebra.update import Q
 from theory._base.errors import ModelError
-from theory._base.numbers import show
+from theory._base.numbers import Number, show
+from theory._parts.field import Field
 from theory._parts.sizes import Sizes
-from theory._question.model import Model, as_model
+from theory._question.model import Model, as_model, require_constant_field
 from theory.symbols import c
 
-from .jumps import LEVERAGE_GROWTH
-from .moments import HALF, Moments
+from .argument import Argument
+from .derivations.notation import At, Mean, Root
+from .jumps import drift_in_group, moment, slope_at_half
+
+OPEN_FIELD = Field(symbols.q, HALF)
+"""An unbiased field of any strength."""
 
 
-def critical_q(model: Model | Sizes, N: Any = None) -> Expr:
-    """q_c = A₁ / (A₁ + ⟨n⟩), above which c = ½ is stable under the unbiased field p = ½.
-
-    The model's own q and p play no part.
-
-    >>> from theory import Uniform
-    >>> critical_q(Uniform(3))
-    1/3
-    """
-    sums = symmetric(model, N, "threshold q_c")
-    if (leverage := sums.rule("drift", HALF, 1)).is_negative:
-        raise ModelError(
-            f"{sums.model} has no threshold q_c: its rule pulls toward c = 1/2 even at q = 0 "
-            f"(A_1 = {show(leverage / sums.norm)}); use a rule that amplifies a majority"
-        )
-    top, bottom = (leverage, 1) if leverage.has(sympy.Function) else leverage.as_numer_denom()  # no nested fraction
-    return Piecewise((top / (top + bottom * sums.size()), sums.converges(LEVERAGE_GROWTH)), (1, True))
-
-
-def stationary_q(model: Model | Sizes, N: Any = None) -> Expr:
-    """The branch q(c): the q at which c is a fixed point, at the model's p. At p = ½ it tends to q_c as c → ½.
-
-    >>> from theory import Uniform
-    >>> stationary_q(Uniform(3)).factor()
-    2*c*(c - 1)/(2*c**2 - 2*c - 1)
-    """
-    sums = Moments(replace(as_model(model), q=1), N)
-    p = sums.model.p
-    rule, field = sums.rule("drift", c), sums.field("drift", c)
-    if p == HALF and (chord := sums.chord(c)) is not None:
-        rule, field = chord, -sums.size()  # both over c − ½, so that the symmetric point is not 0/0
-    certain = Piecewise(((1 - c) / (1 - p), c > HALF), (c / p, True))  # the vote of a huge group
-    return Piecewise((rule / (rule - field), sums.converges(1)), (certain, True))
-
-
-def relaxation_rate(model: Model | Sizes, N: Any = None) -> Expr:
-    """λ = −v′(½) = q⟨n⟩ − (1 − q) A₁ at p = ½, per sweep. It is negative below the threshold.
-
-    >>> from theory import Uniform
-    >>> relaxation_rate(Model(Uniform(3), q=0.5))
-    3/4
-    """
-    sums = unbiased(model, N, "relaxation rate λ")
-    field_alone = Piecewise((sums.size() / sums.norm, sums.converges(1)), (oo, True))
-    otherwise = Piecewise((field_alone, sympy.Eq(sums.model.q, 1)), (-oo, True))
-    return Piecewise((_rate_at_half(sums) / sums.norm, sums.converges(LEVERAGE_GROWTH)), (otherwise, True))
-
-
-def _rate_at_half(sums: Moments) -> Expr:
-    """λ times the norm. At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
-    q, leverage = sums.model.q, sums.rule("drift", HALF, 1)
-    if not q.is_Atom and leverage.is_finite is not False and not (leverage.is_negative or leverage.is_zero):
-        q_c = critical_q(sums.model, sums.N)
-        if q == q_c:
-            return sympy.S.Zero
-        kappa = q * sympy.Pow(q_c, -1, evaluate=not isinstance(q_c, Piecewise))  # inverted, its cases would not cancel
-        kappa = sympy.factor_terms(kappa) if q_c.is_number else kappa  # 1/q_c spreads its numerator over a surd
-        if sympy.count_ops(kappa) < sympy.count_ops(q):
-            return (kappa - 1) * leverage
-    return sums.restoring(HALF)
-
-
-def threshold(model: Model | Sizes, symbol: sympy.Symbol, N: Any = None) -> Expr:
-    """The value of `symbol`, such as a parameter of the rule, at which c = ½ changes its stability.
-
-    >>> from theory import Uniform
-    >>> from theory.rules import Contrarians
-    >>> a = sympy.Symbol("a")
-    >>> threshold(Model(Uniform(5), rule=Contrarians(a)), a)
-    7/30
-    """
-    rate = unbiased(model, N, "threshold").restoring(HALF)
-    if symbol not in rate.free_symbols:
-        raise ModelError(f"the stability of c = 1/2 in {model} does not depend on {symbol!r}; give one of its symbols")
-    try:
-        roots = [root for root in sympy.solve(rate, symbol) if _is_allowed(as_model(model), symbol, root, N)]
-    except NotImplementedError:
-        roots = []
-    if len(roots) != 1:
-        raise ModelError(
-            f"λ = 0 must have one allowed solution for {symbol} in {model}, and SymPy finds {roots or 'none'}; "
-            "look at theory.relaxation_rate(model), and solve it for the one that you mean"
-        )
-    return roots[0]
-
-
-def _is_allowed(model: Model, symbol: sympy.Symbol, root: Expr, N: Any) -> bool:
-    try:
-        return bool(root.free_symbols) or Moments(model.subs({symbol: root}), N).rule("drift", HALF) is not None
-    except ModelError:
-        return False
-
-
-def symmetric(model: Model | Sizes, N: Any, what: str) -> Moments:
-    sums = Moments(model, N)
-    if not sums.is_balanced:
-        raise ModelError(
-            f"{sums.model} has no {what}: its rule favours one side, so c = 1/2 is no fixed point; "
-            "use theory.fixed_points, or a rule that treats both views alike"
-        )
-    return sums
-
-
-def unbiased(model: Model | Sizes, N: Any, what: str) -> Moments:
-    model = as_model(model)
-    if model.p != HALF and model.q != 0:
+def unbiased(model: Model | Sizes, N: Number | None, what: str) -> Argument:
+    """An argument about a model that has a fixed point at c = ½."""
+    require_constant_field(model := as_model(model), what)
+    if not model._field.is_unbiased:
         raise ModelError(
             f"the {what} needs p = 1/2, but p = {show(model.p)} moves the fixed point off c = 1/2; "
             "set p = 1/2, or use theory.fixed_points and theory.exact.relaxation_rate"
         )
-    return symmetric(model, N, what)
+    argument = Argument(model, N)
+    require_balance(argument, what)
+    return argument
+
+
+def rate(argument: Argument) -> Name:
+    """λ = −v′(½)"""
+    slope = slope_at_half(argument) if argument.field.q != 1 else sympy.S.Zero
+    formula = -argument.mixed(slope, argument.field_moment("drift", HALF, 1))
+    reason = r"Near the balanced state the drift is $-\lambda\,(c - 1/2)$."
+    return argument.step("lambda", Mean(-At(drift_in_group(argument), HALF, 1)), formula, reason)
+
+
+def stated_rate(argument: Argument) -> Expr:
+    """λ as a formula in the means. At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
+    general = argument.in_means(rate(argument))
+    if (kappa := _kappa(argument)) is None:
+        return general
+    slope = leverage(argument)
+    return Piecewise(
+        ((kappa - 1) * slope, sympy.And(*map(argument.means.converges, means_in(general)))), (general, True)
+    )
+
+
+def _kappa(argument: Argument) -> Expr | None:
+    """q / q_c, if that is the simpler of the two."""
+    if (q := argument.model.q).is_Atom:
+        return None
+    try:
+        q_c = for_critical_q(argument.model, argument.N).result
+    except ModelError:
+        return None
+    if q_c == 0:
+        return None
+    kappa = q.xreplace({q_c: sympy.S.One}) if isinstance(q_c, sympy.Piecewise) else q / q_c
+    kappa = sympy.factor_terms(kappa) if q_c.is_number else kappa  # 1/q_c spreads its numerator over a surd
+    is_multiple = not isinstance(q_c, sympy.Piecewise) or kappa * q_c == q
+    return kappa if is_multiple and sympy.count_ops(kappa) < sympy.count_ops(q) else None
+
+
+def for_relaxation_rate(model: Model | Sizes, N: Number | None) -> Argument:
+    argument = unbiased(model, N, "relaxation rate λ")
+    return argument.conclude(rate(argument), argument.in_full(stated_rate(argument)))
+
+
+def for_critical_q(model: Model | Sizes, N: Number | None) -> Argument:
+    argument = Argument(model, N, OPEN_FIELD)
+    value = argument.in_full(threshold.critical_q(argument))
+    root, slope = Root(rate(argument), Q), slope_at_half(argument)
+    reason = r"The balanced state changes its stability where $\lambda$ vanishes."
+    return argument.conclude(argument.step("q_c", root, slope / (slope + SIZE), reason), value)
+
+
+def for_stationary_q(model: Model | Sizes, N: Number | None) -> Argument:
+    model = as_model(model)
+    require_constant_field(replace(model, q=1), "stationary branch")
+    argument = Argument(model, N, Field(symbols.q, model.p))
+    by_rule, by_field = argument.rule_moment("drift"), argument.field_moment("drift")
+    root, reason = Root(moment(argument, "drift"), Q), "A state $c$ is stationary where the drift vanishes."
+    push = 2 * model.p - 1 if model.p in (0, 1) else by_field  # it has the sign of the field's drift
+    branch, opposes = by_rule / (by_rule - by_field), by_rule * push <= 0
+    if (is_fair := argument.vanishes(argument.rule_moment("drift", HALF))) is not false and _has_chord(argument):
+        chord = _chord(argument)
+        is_symmetric = is_fair & Eq(argument.field.p, HALF)
+        branch = Piecewise((chord / (chord + SIZE), is_symmetric), (branch, True))
+        opposes = chord * sympy.factor((c - HALF) * push) <= 0 if is_fair is true else opposes
+        opposes = chord >= 0 if is_symmetric is true else opposes
+        reason += " At $p = 1/2$ the factor $c - 1/2$ cancels." * (is_symmetric is not false)
+    argument.require(
+        opposes,
+        "the rule and the field push $c$ in opposite directions",
+        lambda: (
+            f"{model} has no stationary branch: its rule and the field push every c the same way, so no q "
+            "balances them; use theory.fixed_points"
+        ),
+    )
+    name = argument.step("q(c)", root, branch, reason)
+    return argument.conclude(name, each_case(argument.value(name), lambda part: part if is_finite(part) else sympy.nan))
+
+
+def _has_chord(argument: Argument) -> bool:
+    zealots = argument.model.zealots
+    return zealots.plus == zealots.minus
+
+
+def _chord(argument: Argument) -> Expr:
+    """The rule's drift over c − ½, without that division, so that the balanced state is not 0/0."""
+    drift = argument.rule_moment("drift").xreplace({mean_of("drift"): (c - HALF) * mean_of("chord")})
+    return sympy.Add(*(sympy.factor(term / (c - HALF)) for term in sympy.Add.make_args(drift)))
+
+
+def critical_q(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The threshold above which c = ½ is stable under the unbiased field p = ½.
+
+    .. math:: q_c = \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its own q and p play no part.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        With symbols, it is ``nan`` where there is no threshold.
+
+    Notes
+    -----
+    It needs a rule and zealots that favour neither view, and a `mean_leverage` that is not negative. Where that
+    diverges, the threshold is 1. Ordered states may outlast it; `transition` tells.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> critical_q(Uniform(3))
+    1/3
+    """
+    return for_critical_q(model, N).result
+
+
+def stationary_q(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The q at which c is a fixed point, at the model's p.
+
+    .. math:: q(c) = \frac{\Delta M(c)}{\Delta M(c) + \langle n\rangle (c - p)}
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its own q plays no part, and its p is constant.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        In the symbol c. At p = ½ its value at c = ½ is `critical_q`.
+
+    Notes
+    -----
+    It is ``nan`` at any c that the rule and the field push the same way, since no q in [0, 1] balances them there.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> stationary_q(Uniform(3)).factor()
+    2*c*(c - 1)/(2*c**2 - 2*c - 1)
+    """
+    return for_stationary_q(model, N).result
+
+
+def relaxation_rate(model: Model | Sizes, N: Number | None = None) -> Expr:
+    r"""The rate per sweep at which a small deviation from c = ½ decays.
+
+    .. math:: \lambda = -v'(1/2) = q \langle n\rangle - (1 - q)\, \mathcal{A}_1
+
+    Parameters
+    ----------
+    model : Model or sizes
+        Its field is constant.
+    N : int or symbol, optional
+        The number of agents, at which the sizes are cut. The default is N → ∞.
+
+    Returns
+    -------
+    Expr
+        It is negative below the threshold, and infinite where a mean diverges.
+
+    Notes
+    -----
+    It needs a fixed point at c = ½: a rule, a field and zealots that favour neither view.
+
+    Examples
+    --------
+    >>> from theory import Uniform
+    >>> relaxation_rate(Model(Uniform(3), q=0.5))
+    3/4
+    """
+    return for_relaxation_rate(model, N).result

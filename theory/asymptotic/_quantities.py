@@ -4,12 +4,11 @@ import reprlib
 from dataclasses import replace
 from typing import Any
 
-from sympy import Expr, Piecewise, nan
+from sympy import Expr, Piecewise, Rational, nan
 
 from theory import _results as _closed
 from theory._base.errors import ModelError
 from theory._question.model import Model
-from theory._results.moments import Moments
 from theory.rules import Majority
 from theory.symbols import N
 
@@ -51,7 +50,7 @@ def limit_of(quantity: str, model: Model, balanced: bool) -> Expr:
     """The closed form for N → ∞. It raises, or is nan in a range of α, where the quantity ceases to exist."""
     exists = True
     if quantity == "disordering_prefactor" and model.q != 1:
-        exists = Moments(model).converges(_closed.LEVERAGE_GROWTH)
+        exists = model.sizes._weights().converges(Rational(3, 2))
         if exists == False:  # noqa: E712 (it may be a condition on α)
             raise ModelError(
                 f"{model.sizes} has no disordering prefactor at large N unless q = 1, since q_c tends to 1; "

@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import find_peaks
 
-from theory import Model, ModelError, lambdify
-from theory._for_studies import FixedPoint, Moments, flow
+from theory import Model, ModelError
+from theory._for_studies import FixedPoint, flow
 from theory._question import MAX_RULE_GROUP
 from theory.rules import Majority
-from theory.symbols import c as fraction
 
 Floats = NDArray[np.float64]
 
@@ -44,12 +43,11 @@ class Portrait:
         self.model, self.N, self.q, self.p = model, N, float(model.q), float(model.p)
         self.flow = flow(model, N)
         self.fixed_points: list[FixedPoint] = self.flow.fixed_points if self.flow.has_drift else []
-        self.sums = Moments(replace(model, q=1), N)
-        u, slope = (lambdify(fraction, self.sums.rule("drift", fraction, k) / self.sums.size()) for k in (0, 1))
+        rule = flow(replace(model, q=0), N)
         marks = [*(point.c for point in self.fixed_points), self.p]
         close = [centre + side * _NEAR for centre in {0, 0.5, 1, self.p} for side in (-1, 1)]
         self.c = np.unique(np.concatenate([np.linspace(0, 1, 801), marks, *close]).clip(0, 1))
-        self.u, self.slope = u(self.c), slope(self.c)
+        self.u, self.slope = rule.v(self.c) / rule.mean_size, rule.slope(self.c) / rule.mean_size
 
     def drift(self) -> Floats:
         """v at each c."""

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy
@@ -20,8 +21,8 @@ WIDTH = 150
 
 def of_rule(portrait: Portrait) -> str:
     """The results that do not depend on q and p."""
-    model, N, sums = portrait.sums.model, portrait.N, portrait.sums
-    vote = typeset(sums.rule("drift", symbols.c) / sums.norm)
+    model, N = replace(portrait.model, q=1), portrait.N
+    vote = typeset(closed.drift(replace(model, q=0), N))
     vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
     rows = {
         "drift": _math(r"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle (p - c)"),
@@ -42,7 +43,7 @@ def of_field(portrait: Portrait) -> str:
     model, N = portrait.model, portrait.N
     rows = {
         **_fixed_points(portrait),
-        "spinodal at this p": _spinodal(portrait.sums.model, N),
+        "spinodal at this p": _spinodal(model, N),
         "relaxation rate": _result(
             r"\lambda = q \langle n\rangle - (1 - q) \mathcal{A}_1",
             lambda: closed.relaxation_rate(model, N).evalf(),

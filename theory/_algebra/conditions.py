@@ -1,0 +1,148 @@
+"""Where a result holds: conditions that numbers decide, and cases for the symbols that remain."""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import reduce
+from typing import NamedTuple
+
+import sympy
+from sympy import And, Eq, Expr, Not, Or, Rational, Symbol, false, nan, oo, true
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from .logic import simplest
+
+Case = tuple[Expr, Boolean]
+"""A value, and where it is taken unless an earlier case applies."""
+
+_NEAR = Rational(1, 10**30)
+"""A limit takes the case that applies this near to its point."""
+
+
+class Condition(NamedTuple):
+    """Something that a step of a derivation needs."""
+
+    holds: Boolean
+    """In the model's own symbols; `true` once it is known to hold."""
+    words: str
+    """A clause that can follow "provided that", with its mathematics between dollar signs."""
+
+
+class Piecewise(sympy.Piecewise):
+    """SymPy's own, but for two things: it has no derivative where it has no value, and its limits mind their side."""
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        def slope(value: Expr, case: Boolean) -> Expr:
+            is_isolated = isinstance(case, Eq) and case.has(symbol)
+            return nan if is_isolated or not is_finite(value) else value.diff(symbol)
+
+        return self.func(*((slope(value, case), case) for value, case in self.args))
+
+    def _near(self, symbol: Symbol, point: Expr) -> Expr:
+        """Without the cases that fail at this point."""
+        return self.func(*((value, case.subs(symbol, point)) for value, case in self.args))
+
+    def _eval_is_meromorphic(self, symbol: Symbol, point: Expr) -> None:
+        return None
+
+    def _eval_as_leading_term(self, symbol: Symbol, logx: Expr | None, cdir: int) -> Expr:
+        near = self._near(symbol, -_NEAR if cdir == -1 else _NEAR)
+        return each_case(near, lambda value: value.as_leading_term(symbol, logx=logx, cdir=cdir))
+
+    def _eval_nseries(self, symbol: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        near = self._near(symbol, -_NEAR if cdir == -1 else _NEAR)
+        return each_case(near, lambda value: value.nseries(symbol, n=n, logx=logx, cdir=cdir))
+
+    def _eval_rewrite_as_tractable(self, *cases: Case, limitvar: Symbol | None = None, **hints: object) -> Expr:
+        return self.func(*cases) if limitvar is None else self.func(*cases)._near(limitvar, 1 / _NEAR)
+
+
+def is_finite(value: Expr) -> bool:
+    """Whether a case has a value. A sum up to infinity may well have one."""
+    return not any(factor in (nan, oo, -oo, sympy.zoo) for factor in sympy.Mul.make_args(value))
+
+
+def cases_of(value: Expr) -> list[Case]:
+    """The cases of an expression. One without any has a single case, which always applies."""
+    folded = sympy.piecewise_fold(value) if value.has(sympy.Piecewise) else value
+    return list(folded.args) if isinstance(folded, sympy.Piecewise) else [(folded, true)]
+
+
+def by_cases(cases: Iterable[Case]) -> Expr:
+    """One flat expression, from values that may have cases of their own. Where none applies it is nan."""
+    flat = [
+        (value, And(outer, inner))
+        for whole, outer in cases
+        for value, inner in (whole.args if isinstance(whole, sympy.Piecewise) else [(whole, true)])
+    ]
+    return flat[0][0] if flat and flat[0][1] is true else Piecewise(*flat, (nan, true))
+
+
+def each_case(value: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    """The same cases, with each value changed."""
+    return by_cases((part if part is nan else change(part), case) for part, case in cases_of(value))
+
+
+def where(value: Expr, test: Callable[[Expr], Boolean]) -> Boolean:
+    """Where an expression with cases passes a test."""
+    verdicts = [(case, false if part is nan else test(part)) for part, case in cases_of(value)]
+    return reduce(lambda otherwise, verdict: _choice(*verdict, otherwise), reversed(verdicts), false)
+
+
+def _choice(case: Boolean, then: Boolean, otherwise: Boolean) -> Boolean:
+    if then == otherwise:
+        return then
+    first = case if then is true else then if otherwise is true else And(case, then)
+    second = otherwise if then is true else And(Not(case), otherwise)
+    return Or(first, second)
+
+
+def tidied(value: Expr) -> Expr:
+    """Without the cases that cannot be reached, and with each of the others as short as those before it allow."""
+    cases, remaining = [], true
+    for part, case in value.args if isinstance(value, sympy.Piecewise) else [(value, true)]:
+        if (short := simplest(case, remaining)) is not false:
+            cases.append((shortest(part), short))
+            remaining &= ~case
+    return by_cases(cases)
+
+
+def shortest(formula: Expr) -> Expr:
+    """A small rational function in factors, if that is shorter."""
+    return (
+        min(formula, sympy.factor(formula), key=lambda form: len(str(form))) if _is_small_fraction(formula) else formula
+    )
+
+
+def _is_small_fraction(formula: Expr) -> bool:
+    is_plain = not formula.is_number and not formula.has(sympy.Function) and sympy.count_ops(formula) < 120
+    return is_plain and all(power.exp.is_Integer and abs(power.exp) < 30 for power in formula.atoms(sympy.Pow))
+
+
+def compared_with_zero(value: Expr, relation: type[Relational], positive: Collection[Expr] = ()) -> Boolean:
+    """`relation(value, 0)`: decided for a number, and else without the factors whose sign is known or `positive`."""
+    if not value.is_number:
+        value = sympy.factor(value) if _is_small_fraction(value) else sympy.factor_terms(value)
+    core = sympy.Mul(*(_sign_if_known(factor, positive) for factor in sympy.Mul.make_args(value)))
+    if len(core.free_symbols) == 1 and core.is_polynomial():
+        (symbol,) = core.free_symbols
+        if (slope := core.diff(symbol)).is_number and (direction := sign_of(slope)):
+            bound = -core.subs(symbol, 0) / slope
+            return relation(symbol, bound) if direction > 0 else relation(bound, symbol).reversed
+    return relation(core, 0)
+
+
+def _sign_if_known(factor: Expr, positive: Collection[Expr]) -> Expr:
+    if factor.is_number:
+        return sympy.Integer(sign_of(factor))
+    if isinstance(factor, sympy.sign):
+        return factor.args[0]
+    base, exponent = factor.as_base_exp()
+    if exponent.is_Integer and (base in positive or -base in positive):
+        return sympy.Integer(1 if base in positive else -1) ** exponent
+    return sympy.S.One if factor.is_positive else sympy.S.NegativeOne if factor.is_negative else factor
+
+
+def sign_of(number: Expr) -> int:
+    """The sign of a number, from its digits. One that cancels to a hundred of them is zero."""
+    value = number if number.is_Number else number.evalf(5)
+    return 0 if value.is_Float and value._prec == 1 else int(sympy.sign(value))

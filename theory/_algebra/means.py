@@ -1,0 +1,139 @@
+"""Means over the sizes, by name, and the way from a formula in those names to its value.
+
+A mean is a total Σ ω(n) f_n over the norm Σ ω(n). Under a heavy tail some totals diverge as the cutoff tends to
+infinity. A formula then has a limit, which the fastest of them decide: q_c = A₁/(A₁ + ⟨n⟩) tends to 1.
+"""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import sympy
+from sympy import Dummy, Expr, Ne, Rational, oo, true
+from sympy.logic.boolalg import Boolean
+
+from theory._parts.sizes import Sizes
+from theory.rules import Rule
+from theory.symbols import c
+
+from ._old import Growth, converges, growth, summand_of, total, weights_of
+from .conditions import Case, by_cases, cases_of
+from .names import Name
+
+HALF = Rational(1, 2)
+
+
+class Term(NamedTuple):
+    """What is averaged: a derivative in c of one of the rule's moments, at a point; or n^order, of the kind "size"."""
+
+    kind: str
+    point: Expr
+    order: int
+
+
+TERMS: dict[Name, Term] = {}
+"""What each name from `mean_of` stands for."""
+
+_HEADS = {"drift": "DeltaM", "chord": "X", "square": "S_rule", "gain": "R_rule", "loss": "L_rule"}
+_OWN_NAMES = {
+    Term("size", HALF, 0): "Z",
+    Term("size", HALF, 1): "<n>",
+    Term("size", HALF, 2): "<n^2>",
+    Term("drift", HALF, 1): "A_1",
+    Term("square", HALF, 0): "K",
+}
+
+
+@cache
+def mean_of(kind: str, point: Expr = c, order: int = 0) -> Name:
+    """The name of a mean. The kind "chord" is the drift over c − ½."""
+    term, head, primes = Term(kind, point, order), _HEADS.get(kind, f"F_{kind}"), "'" * order
+    name = Name(_OWN_NAMES.get(term, f"{head}{primes}({point})"))
+    TERMS[name] = term
+    return name
+
+
+def size_moment(power: int) -> Name:
+    """The name of ⟨n^power⟩."""
+    return mean_of("size", HALF, power)
+
+
+NORM, SIZE = size_moment(0), size_moment(1)
+LEVERAGE, NOISE = mean_of("drift", HALF, 1), mean_of("square", HALF)
+
+
+def means_in(formula: sympy.Basic) -> list[Name]:
+    return sorted(formula.free_symbols & TERMS.keys(), key=lambda name: name.name)
+
+
+class Means:
+    """The means of one rule over one law of sizes, cut at N."""
+
+    def __init__(self, sizes: Sizes, rule: Rule, N: Expr | None) -> None:
+        self.rule, self.weights, self._old = rule, sizes._weights(N), weights_of(sizes, N)
+        self.total = cache(self._total)
+
+    def _total(self, name: Name) -> Expr:
+        return total(self._old, summand_of(self.rule, TERMS[name]), TERMS[name].point)
+
+    def converges(self, name: Name) -> Boolean:
+        """Where the total behind this mean is finite."""
+        return converges(self._old, summand_of(self.rule, TERMS[name]), TERMS[name].point)
+
+    def growth(self, name: Name) -> Growth:
+        """The leading term of what is averaged, for a large group."""
+        return growth(summand_of(self.rule, TERMS[name]), TERMS[name].point)
+
+    def in_full(self, formula: Expr, *, normalised: bool = True) -> Expr:
+        """The value of a formula in means. For its sign alone, the totals need not be `normalised`."""
+        names = means_in(formula)
+        if normalised and names and self.total(NORM) != 1:
+            formula, names = _in_totals(formula), [*names, NORM]
+        cases: list[Case] = []
+        for divergent, case in self._regimes(names):
+            value = self._limit(formula, divergent)
+            cases[len(cases) - (bool(cases) and cases[-1][0] == value) :] = [(value, case)]
+        return by_cases(cases)
+
+    def _regimes(self, names: list[Name]) -> Iterator[tuple[list[Name], Boolean]]:
+        """The totals that diverge, and where no other does. As the tail gets heavier, they join one by one."""
+        doubtful = [name for name in names if self.converges(name) is not true]
+        doubtful.sort(key=lambda name: -self.growth(name).power)
+        for count, name in enumerate(doubtful):
+            is_next = count == 0 or self.growth(name).power < self.growth(doubtful[count - 1]).power
+            if is_next and (case := self.converges(name)) is not sympy.false:
+                yield doubtful[:count], case
+        yield doubtful, true
+
+    def _limit(self, formula: Expr, divergent: list[Name]) -> Expr:
+        growths = {name: self.growth(name) for name in divergent}
+        powers = sorted({growth.power for growth in growths.values()})
+        limit = _dominant(formula, tuple((name, powers.index(growths[name].power)) for name in divergent))
+        values = {name: growths[name].coefficient if name in growths else self.total(name) for name in means_in(limit)}
+        # Where a parameter of the rule takes a leading term away, another one rules, which we do not know.
+        leading = [Ne(growth.coefficient, 0) for growth in growths.values() if not growth.coefficient.has(c)]
+        return by_cases([(by_cases(cases_of(limit.xreplace(values))), sympy.And(*leading))])
+
+
+@lru_cache(maxsize=256)
+def _in_totals(formula: Expr) -> Expr:
+    """With each name for its total, and the norm cancelled where it can be."""
+    terms = sympy.Add.make_args(formula.xreplace({name: name / NORM for name in means_in(formula)}))
+    return sympy.Add(*map(sympy.factor_terms, terms))
+
+
+@lru_cache(maxsize=256)
+def _dominant(formula: Expr, ranks: tuple[tuple[Name, int], ...]) -> Expr:
+    """The limit of a rational formula as these totals diverge, each of which then stands for its leading coefficient.
+
+    A total outgrows the square of any of a lower rank, as ⟨n²⟩ does ⟨n⟩².
+    """
+    if not ranks:
+        return formula
+    huge = Dummy("huge")
+    scaled = formula.xreplace({name: name * huge ** (3**rank) for name, rank in ranks})
+    top, bottom = (sympy.Poly(part, huge, domain="EX") for part in sympy.together(scaled).as_numer_denom())
+    ratio = sympy.factor(top.LC() / bottom.LC())
+    if top.degree() > bottom.degree():
+        return oo * sympy.sign(ratio.xreplace({NORM: 1}))
+    return ratio if top.degree() == bottom.degree() else sympy.S.Zero

@@ -1,0 +1,144 @@
+"""An argument: the steps from the rule to one result, in named quantities, with the conditions that they need.
+
+A closed form is the `result` of its argument. Only `derive` asks for the steps that lead up to each mean, since their
+certificates take time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Self
+
+import sympy
+from sympy import Expr, oo
+
+from theory._algebra.means import HALF, TERMS, means_in
+from theory._algebra.names import Name
+from theory._algebra.update import Update, field_factors, field_jump, thinning
+from theory._base.numbers import Number
+from theory._parts.field import Field
+from theory._parts.sizes import Sizes
+from theory._question.model import Model, as_model, population, refuse_standstill
+from theory.symbols import c, n
+
+from ._old_steps import group_steps, series_steps
+from .derivations.derivation import Step
+from .derivations.notation import Mean
+
+WORDS = {
+    "drift": "the mean jump",
+    "chord": "the mean jump over $c - 1/2$",
+    "square": "the mean square jump",
+    "gain": "the mean number of upward flips",
+    "loss": "the mean number of downward flips",
+    "up": "the mean number of members asked to flip up",
+    "down": "the mean number of members asked to flip down",
+    "up_pairs": "the mean number of ordered pairs of members asked to flip up",
+    "down_pairs": "the mean number of ordered pairs of members asked to flip down",
+    "crossed": "the mean product of the numbers asked to flip up and down",
+}
+HEADS = {"drift": "v", "square": "S", "gain": "R", "loss": "L"}
+"""The letter for each moment of a whole update."""
+
+OF_GROUP = {kind: sympy.Dummy(kind) for kind in WORDS}
+"""The rule's moments in one group. They get their names with their steps."""
+
+
+class Argument(Update):
+    """The steps so far, and what each name that they define is in the means."""
+
+    model: Model
+    name: Name
+    result: Expr
+
+    def __init__(self, model: Model | Sizes, N: Number | None, field: Field | None = None) -> None:
+        super().__init__(as_model(model), population(N), field)
+        weights = self.means.weights
+        if field is None and weights.largest.is_Integer and not weights.free_symbols:
+            refuse_standstill(self.model, self.N)
+        self._claims: list[Step] = []
+        self._formulas: dict[Expr, Expr] = {}
+
+    def step(self, name: str, source: Expr, right: Expr, reason: str) -> Name:
+        """Claim that `name = source = right`, once."""
+        if (left := Name(name)) not in self._formulas:
+            self._claims.append(Step(left, source, right, reason))
+            self._formulas[left] = self.in_means(right)
+        return left
+
+    def in_means(self, formula: Expr) -> Expr:
+        """With the names of earlier steps written out."""
+        return formula.xreplace(self._formulas)
+
+    def value(self, formula: Expr) -> Expr:
+        """A formula in the names of earlier steps, in full."""
+        return self.in_full(self.in_means(formula))
+
+    def conclude(self, name: Name, value: Expr | None = None) -> Self:
+        """End with this quantity, in full and under all the conditions."""
+        self.name, self.result = name, self.where_it_holds(self.value(name) if value is None else value)
+        return self
+
+    def rule_in_group(self, kind: str) -> Expr:
+        """The rule's moment in a group of n, with the zealots among its members."""
+        return sympy.Add(*(factor * OF_GROUP[part] for part, factor in thinning(kind, self.model.zealots).items()))
+
+    def field_in_group(self, kind: str) -> tuple[Name, Expr]:
+        """The field's moment in a group of n: its name, and its formula."""
+        p, zealots = self.field.p, self.model.zealots
+        formula = sympy.Add(*(factor * n**power for power, factor in field_factors(kind, p, zealots).items()))
+        reason = (
+            f"With the chance $p$ the field turns every {'free ' * bool(zealots)}member at $-1$ to $+1$, and otherwise "
+            f"the reverse. Their number is binomial, and its generating function gives {WORDS[kind]}."
+        )
+        return self.step(f"{HEADS[kind]}_field_n(c)", field_jump(kind, p, zealots), formula, reason), formula
+
+    def steps(self) -> tuple[Step, ...]:
+        """Every step, each after those that it rests on. The last one ends in the result."""
+        steps = {step.left: step for step in self._all_steps()}
+        *earlier, last = steps.values()
+        if last.left == self.name and not last.right.atoms(Name):
+            return (*earlier, Step(last.left, last.source, self.result, last.reason))
+        if last.left == self.name and last.right in TERMS:
+            return (*earlier, Step(last.left, last.right, self.result, last.reason))
+        return (*earlier, last, Step(self.name, steps[self.name].right, self.result, "With the means written out:"))
+
+    def _all_steps(self) -> Iterator[Step]:
+        for claim in self._claims:
+            sides = sympy.Tuple(claim.source, claim.right)
+            names = dict(self.stated)
+            for kind in (kind for kind, dummy in OF_GROUP.items() if sides.has(dummy)):
+                yield from (steps := group_steps(self.model.rule, kind))
+                names[OF_GROUP[kind]] = steps[-1].left
+            for name in means_in(sides):
+                yield from self._to_mean(name)
+            yield Step(claim.left, *sides.xreplace(names), claim.reason)
+        if self.name in TERMS:
+            yield from self._to_mean(self.name)
+
+    def _to_mean(self, name: Name) -> Iterator[Step]:
+        """From one group to the mean over the sizes."""
+        kind, point, order = TERMS[name]
+        value = self.means.in_full(name)
+        if kind == "size":
+            yield Step(name, Mean(n**order), value, f"The mean {'square ' * (order == 2)}size of a group is")
+            return
+        steps = group_steps(self.model.rule, "drift" if kind == "chord" else kind, point, order)
+        summand = steps[-1].left / (c - HALF if kind == "chord" else 1)
+        yield from steps
+        if kind != "chord":
+            yield from series_steps(self.model.sizes, self.N, self.model.rule, kind, point, order)
+        if point != c and self.means.weights.power_tail:
+            yield from self._boundary(name, summand)
+        yield Step(name, Mean(summand), value, f"The mean of ${sympy.latex(summand)}$ over the sizes is")
+
+    def _boundary(self, name: Name, summand: Expr) -> Iterator[Step]:
+        """Why a power law's exponent has a boundary."""
+        coefficient, power = self.means.growth(name)
+        if power.is_finite:
+            limit, shown = sympy.Limit(summand / n**power, n, oo), sympy.latex(summand)
+            reason = (
+                rf"In a large group ${shown}$ grows as $n^{{{power}}}$. So the sum of $n^{{-\alpha}}\,{shown}$ "
+                rf"converges for $\alpha > {power + 1}$, and otherwise diverges with its cutoff."
+            )
+            yield Step(limit, limit, coefficient, reason)
