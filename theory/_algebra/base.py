@@ -189,7 +189,7 @@ def _value(node: SizeSum, bits: int) -> Expr:
         s, cutoff = node.weights.args[0], node.weights.last
         bits += s.q.bit_length() // 16 * 16 if s.is_Rational else 0
         bits += 32 * (cutoff != float("inf") and cutoff.bit_length() > 500)
-    return add_up(node._parts, bits, node)
+    return add_up(node._parts, bits)
 
 
 def _by_differences(node: SizeSum, bits: int) -> Expr:

@@ -85,7 +85,7 @@ class b(_OfSize):
     def _eval_evalf(self, prec: int) -> Expr | None:
         if not self.args[0].is_Integer:
             return None
-        return add_up(lambda ctx: [slope(ctx, real(ctx, self._subscript()))], prec, self)
+        return add_up(lambda ctx: [slope(ctx, real(ctx, self._subscript()))], prec)
 
     def _subscript(self) -> Expr:
         return (self.args[0] - 1) // 2

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr, Rational
 
 from theory._base.precision import GUARD, Context, Real, real
-from theory._base.tails import power_sum, slope, slope_sum
+from theory._algebra._old_tails import power_sum, slope, slope_sum
 
 from .nodes import summation_nodes
 from .terms import Coefficient, Term, split_at_half

@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
+import mpmath
 import numpy as np
 import sympy
 from sympy import Expr, Rational
@@ -36,6 +37,18 @@ def exact(value: object, name: str) -> Expr:
     if not math.isfinite(value):
         raise ModelError(f"{name} = {value} is not finite; give a finite number")
     return _meant(value) if isinstance(value, float | np.floating) else Rational(Fraction(str(value)))
+
+
+def as_given(value: object, name: str) -> Expr:
+    """An argument of a numerical function. A number of mpmath's stands for just itself, and may be infinite."""
+    if getattr(value, "imag", 0) != 0:
+        raise ModelError(f"{name} = {value} is not real; give a real number")
+    value = getattr(value, "real", value)
+    if value == math.inf:
+        return sympy.oo
+    if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
+        return Rational(*mpmath.libmp.to_rational(value._mpf_))
+    return exact(value, name)
 
 
 def _exact_expression(value: Expr, name: str) -> Expr:

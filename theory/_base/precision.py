@@ -38,16 +38,21 @@ def real(ctx: Context, value: Expr) -> Real:
     return ctx.mpf(value.p) / value.q if value.is_Rational else ctx.mpf(value._to_mpmath(ctx.prec))
 
 
-def add_up(parts: Callable[[Context], Iterable[Real]], bits: int, what: Any) -> Expr:
-    """The sum of the parts to this many bits. Where they cancel, they are computed again with more."""
+def add_up(parts: Callable[[Context], Iterable[Real]], bits: int, spare: int | None = None) -> Expr:
+    """The sum of the parts to this many bits. Where they cancel, they are computed again with more.
+
+    If they cancel by more than `spare` bits, the sum is taken for zero.
+    """
     if bits > MAX_BITS:
-        raise ModelError(f"{what} is asked for {bits * 0.301:.0f} digits; ask for at most {MAX_DIGITS}")
+        raise ModelError(f"a sum is asked for {bits * 0.301:.0f} digits; ask for at most {MAX_DIGITS}")
     extra = 2 * GUARD
-    while extra <= 2 * MAX_BITS:
+    while True:
         ctx = context(bits + extra)
         terms = list(parts(ctx))
         total, scale = ctx.fsum(terms), ctx.fsum(terms, absolute=True)
         if not scale or abs(total) > ctx.ldexp(scale, GUARD - extra):
             return sympy.Float._new(total._mpf_, bits)
-        extra *= 4
-    raise ModelError(f"{what} cancels to below 1e-{MAX_DIGITS} of its terms; treat it as zero")
+        if spare is not None and extra >= spare:
+            return sympy.S.Zero
+        if (extra := 4 * extra) > 2 * MAX_BITS:
+            raise ModelError(f"a sum cancels to below 1e-{MAX_DIGITS} of its terms; treat it as zero")

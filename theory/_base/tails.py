@@ -1,15 +1,30 @@
 """The slow sums of a power law, by expansions of their tails.
 
-With j = ⌊(n−1)/2⌋, the slope of the majority vote at c = ½ is b_j = (2j+1) C(2j, j) / 4^j. It grows as √n.
+With n = mj + r, a binomial term at the peak of its law is h_j = C(mj, aj) θ^(aj) (1 − θ)^((m−a)j), where θ = a/m.
 A head of each sum is added term by term, and the rest costs the same for any cutoff, infinite ones included.
 Each expansion is asymptotic. It stops at a term below the tolerance, and raises if it finds none.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from itertools import count
+from typing import NamedTuple
 
 from .precision import Context, Real
+
+
+class Peak(NamedTuple):
+    """h_j times a rational function of j, whose coefficients start with the highest. For a = 0, h_j is 1."""
+
+    m: int
+    a: int
+    above: tuple[Real, ...]
+    below: tuple[Real, ...]
+
+    @property
+    def power(self) -> float:
+        """It grows as j^power."""
+        return len(self.above) - len(self.below) - (0.5 if self.a else 0)
 
 
 @lru_cache(maxsize=64)
@@ -69,90 +84,113 @@ def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, 
     return ctx.fsum(parts)
 
 
-def slope_sum(ctx: Context, s: Real, odd: Sequence[Real], even: Sequence[Real], last: Real) -> Real:
-    """Σ n^(−s) b_j Q(n) over n = 3, ..., last. The polynomial Q has these coefficients for odd and for even n."""
-    while not (odd[0] or even[0]):  # with the powers of n in s, they are shared with the plain sums
-        s, odd, even = s - 1, odd[1:] or [0], even[1:] or [0]
-    first_pair = int(ctx.prec / 2 + abs(s) / 2)
-    head, power, last_head = [], _powers(ctx, s), min(last, 2 * first_pair)
-    is_steep = s > max(len(odd), len(even)) + 8
-    for n in range(3, last_head + 1):
-        head.append((_factor(ctx, tuple(odd if n % 2 else even), n), power(n)))
-        if is_steep and n % 16 == 0 and n * n * ctx.fdot(head[-2:]) ** 2 < (ctx.eps * ctx.fdot(head)) ** 2:
-            return ctx.fdot(head)
-    if last > last_head and last != ctx.inf and last % 2:
-        head.append((_factor(ctx, tuple(odd), last), _power(ctx, last, s)))
-    total, last_pair = ctx.fdot(head), ctx.inf if last == ctx.inf else ctx.mpf(last // 2 - 1)
-    if last_pair < first_pair:
+def peak_sum(ctx: Context, s: Real, classes: dict[int, Peak], first: int, last: Real) -> Real:
+    """Σ n^(−s) classes[r](j) over the sizes n = mj + r from first to last."""
+    m, power = next(iter(classes.values())).m, _powers(ctx, s)
+    start = max(int(ctx.prec / 2 + abs(s) / 2), -(-first // m), *(8 * _radius(peak) for peak in classes.values()))
+    stop = last if last == ctx.inf else max(start, (last + 1) // m)
+    singles = [*range(first, min(last + 1, m * start)), *(() if last == ctx.inf else range(m * stop, last + 1))]
+    values = {r: _values(ctx, peak) for r, peak in classes.items()}
+    total = ctx.fdot(
+        (values[n % m](n // m), power(n) if n < 10**4 else _power(ctx, n, s)) for n in singles if n % m in values
+    )
+    if start == stop:
         return total
-    return total + _paired_tail(ctx, s, odd, even, first_pair, last_pair, ctx.eps * abs(total))
+    return total + _expanded_tail(ctx, s, classes, ctx.mpf(start), ctx.mpf(stop - 1), ctx.eps * abs(total))
 
 
-@lru_cache(maxsize=8192)
-def _factor(ctx: Context, polynomial: tuple[Real, ...], n: int) -> Real:
-    return slope(ctx, ctx.mpf((n - 1) // 2)) * ctx.polyval(polynomial[::-1], ctx.mpf(n))
-
-
-def _paired_tail(
-    ctx: Context, s: Real, odd: Sequence[Real], even: Sequence[Real], first: int, last: Real, tolerance: Real
-) -> Real:
-    """The sizes 2j + 1 and 2j + 2 for j = first, ..., last, as a series in 1/y with y = 2j + 3/2."""
-    y, z = 2 * first + ctx.mpf(1.5), 2 * last + 1.5
-    degree = max(len(odd), len(even)) - 1
-    exponent = s - degree - 0.5
-    ends = y**-exponent, ctx.zero if z == ctx.inf else z**-exponent
-    total, small, pair = ctx.zero, 0, []
-    ends = ends[0] * ctx.sqrt(2 / ctx.pi), ends[1] * ctx.sqrt(2 / ctx.pi)
-    for k, coefficient in enumerate(_pair_series(ctx, s, odd, even, degree)):
+def _expanded_tail(ctx: Context, s: Real, classes: dict[int, Peak], first: Real, last: Real, tolerance: Real) -> Real:
+    """The periods j = first, ..., last, as a series in 1/j."""
+    top, m = max(peak.power for peak in classes.values()), next(iter(classes.values())).m
+    series = [(int(top - peak.power), _times_power(ctx, peak, r, s)) for r, peak in classes.items()]
+    ends = [ctx.zero if j == ctx.inf else j**top * (m * j) ** -s for j in (first, last)]
+    tolerance, total, small = tolerance or ctx.eps * ends[0], ctx.zero, 0
+    for k in count():
         _require_progress(k, ctx)
-        pair.append(coefficient)
-        factor = ctx.fdot(pair[::-2], _slope_series(ctx))
-        scaled = ends[0] * factor, ends[1] * factor
-        if factor:
-            total += _euler_maclaurin(ctx, exponent + k, y / 2, z / 2, scaled, tolerance / 4)
-        small = small + 1 if exponent + k > 2 and abs(scaled[0]) * y < tolerance else 0
+        if factor := ctx.fsum(next(coefficients) for delay, coefficients in series if delay <= k):
+            total += _euler_maclaurin(
+                ctx, s - top + k, first, last, (ends[0] * factor, ends[1] * factor), tolerance / 4
+            )
+        small = small + 1 if s - top + k > 2 and abs(ends[0] * factor) * first < tolerance else 0
         if small == 3:
             break
-        ends = ends[0] / y, ends[1] / z
+        ends = [ends[0] / first, ends[1] / last]
     return total
 
 
-def _pair_series(ctx: Context, s: Real, odd: Sequence[Real], even: Sequence[Real], degree: int) -> Iterator[Real]:
-    """The coefficients of y^(degree − s − k) in n^(−s) Q(n), added over n = y − ½ and n = y + ½."""
-    binomials = [ctx.one] * (degree + 1)
+def _times_power(ctx: Context, peak: Peak, r: int, s: Real) -> Iterator[Real]:
+    """The series in 1/j of the peak times (1 + r/mj)^(−s)."""
+    coefficient, known, binomials = _series(ctx, peak), [], [ctx.one]
     for k in count():
-        coefficient = ctx.zero
-        for power in range(max(degree - k, 0), degree + 1):
-            order = k - degree + power
-            below, above = (side[power] if power < len(side) else 0 for side in (odd, even))
-            coefficient += binomials[power] * (above - below if order % 2 else above + below)
-            binomials[power] *= (power - order - s) / (2 * order + 2)
-        yield coefficient
+        known.append(coefficient(k))
+        yield ctx.fdot(known[::-1], binomials)
+        if r:
+            binomials.append(binomials[-1] * (s + k) * -r / (peak.m * (k + 1)))
+
+
+@lru_cache(maxsize=256)
+def _series(ctx: Context, peak: Peak) -> Callable[[int], Real]:
+    """The coefficients of the peak in j^(power − k), by long division."""
+    m, a, above, below = peak
+
+    @cache
+    def height(k: int) -> Real:
+        if not (k and a):
+            return ctx.zero if k else _amplitude(ctx, m, a)
+        return ctx.fdot((i * _stirling(ctx, m, a, i), height(k - i)) for i in range(1, k + 1, 2)) / k
+
+    @cache
+    def coefficient(k: int) -> Real:
+        product = ctx.fdot((factor, height(k - i)) for i, factor in enumerate(above[: k + 1]))
+        earlier = ctx.fdot((factor, coefficient(k - i)) for i, factor in enumerate(below[1 : k + 1], 1))
+        return (product - earlier) / below[0]
+
+    return coefficient
+
+
+@lru_cache(maxsize=256)
+def _values(ctx: Context, peak: Peak) -> Callable[[int], Real]:
+    m, a, above, below = peak
+    return cache(lambda j: peak_height(ctx, j, m, a) * ctx.polyval(above, j) / ctx.polyval(below, j))
+
+
+def _radius(peak: Peak) -> int:
+    """Fujiwara's bound on the poles of the rational function."""
+    ratios = (abs(factor / peak.below[0]) ** (1 / k) for k, factor in enumerate(peak.below[1:], 1))
+    return int(2 * max(ratios, default=0)) + 1
+
+
+@lru_cache(maxsize=2**14)
+def peak_height(ctx: Context, j: Real, m: int, a: int) -> Real:
+    """h_j, for any real j ≥ 0."""
+    if a in (0, m):
+        return ctx.one
+    if 4 * j < ctx.prec:
+        return ctx.binomial(m * j, a * j) * (ctx.mpf(a**a * (m - a) ** (m - a)) / m**m) ** j
+    logarithm, power, step = ctx.zero, 1 / ctx.mpf(j), ctx.mpf(j) ** -2
+    for i in count(1, 2):
+        logarithm += (term := _stirling(ctx, m, a, i) * power)
+        if abs(term) < ctx.eps:
+            break
+        power *= step
+    return _amplitude(ctx, m, a) * ctx.exp(logarithm) / ctx.sqrt(j)
 
 
 def slope(ctx: Context, j: Real) -> Real:
-    """b_j = 2 Γ(j + 3/2) / (√π Γ(j + 1)), for any real j ≥ 0."""
-    if 4 * j < ctx.prec:
-        return 2 * ctx.gamma(j + 1.5) / (ctx.sqrt(ctx.pi) * ctx.gamma(j + 1))
-    y = 2 * j + 1.5
-    total, power = ctx.zero, ctx.one
-    for coefficient in _slope_series(ctx):
-        total += (term := coefficient * power)
-        if abs(term) < ctx.eps:
-            break
-        power /= y * y
-    return ctx.sqrt(2 * y / ctx.pi) * total
+    """b_j = (2j + 1) C(2j, j) / 4^j, the slope of the majority vote at c = ½, for any real j ≥ 0."""
+    return (2 * j + 1) * peak_height(ctx, j, 2, 1)
 
 
-@lru_cache(maxsize=64)
-def _slope_series(ctx: Context) -> list[Real]:
-    """b_j / √(2y/π) in powers of y^(−2). Stirling's series gives its logarithm, −Σ E_2m / (m 4^(m+1) y^2m)."""
-    series, euler = [ctx.one], []
-    while abs(series[-1]) > ctx.eps**1.1 * (ctx.mpf(ctx.prec) / 2) ** (2 * len(series) - 2):
-        m = len(series)
-        euler.append(-ctx.ldexp(ctx.eulernum(2 * m), -2 * m - 2))
-        series.append(ctx.fdot(euler, series[::-1]) / m)
-    return series
+@lru_cache(maxsize=256)
+def _amplitude(ctx: Context, m: int, a: int) -> Real:
+    """The limit of h_j √j."""
+    return ctx.sqrt(m / (2 * ctx.pi * a * (m - a))) if a else ctx.one
+
+
+@lru_cache(maxsize=4096)
+def _stirling(ctx: Context, m: int, a: int, i: int) -> Real:
+    """The coefficient of j^(−i) in ln h_j, for odd i."""
+    return ctx.bernoulli(i + 1) / (i * (i + 1)) * (ctx.mpf(m) ** -i - ctx.mpf(a) ** -i - ctx.mpf(m - a) ** -i)
 
 
 @lru_cache(maxsize=4096)

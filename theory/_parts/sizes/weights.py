@@ -81,10 +81,18 @@ class Weights:
             return self
         if self.formula is None:
             return Weights.of_table(sympy.Tuple(*self.table).xreplace(values))
-        largest = self.largest.xreplace(values)
-        return Weights(
-            self.formula.xreplace(values), self.first, sympy.floor(largest) if largest.is_number else largest
-        )
+        largest, formula = self.largest.xreplace(values), self.formula.xreplace(values)
+        if any(part.base == 0 and part.exp.has(SIZE) for part in formula.atoms(sympy.Pow)):
+            return Weights.of_table([(self.first, formula.xreplace({SIZE: Integer(self.first)}))])
+        if (largest - self.first).is_negative:
+            raise ModelError(f"the sizes are cut at {largest}, below their smallest, {self.first}; raise the cutoff")
+        return Weights(formula, self.first, sympy.floor(largest) if largest.is_number else largest)
+
+    def derivative(self, symbol: Symbol) -> list[tuple[Expr, Weights]]:
+        """∂ω/∂symbol as a combination of weights."""
+        rate = sympy.Add(*(factor.diff(symbol) / factor for factor in sympy.Mul.make_args(self.formula)))
+        terms = (term.as_independent(SIZE, as_Add=False) for term in sympy.Add.make_args(sympy.expand_mul(rate)))
+        return [(constant, self.times(factor)) for constant, factor in terms]
 
     @property
     def decay(self) -> Decay | None:

@@ -1,0 +1,198 @@
+"""A sum over sizes to any precision. The symbols are those of `reduction`.
+
+Summation by parts takes the binomial tails away: Σ_j W_j T_j = T_first Σ_j W_j + Σ_i (T_i − T_(i−1)) Σ_(j≥i) W_j.
+What is left is E_j = h_j w^j times rational functions, where w ≤ 1 holds all that depends on both c and j.
+So a sum is a few functions of c, each times a series Σ g_j w^j whose coefficients serve every c.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Integer, Rational, S, oo
+
+from theory._algebra.reduction import Classes, Edge, Form, expression
+from theory._algebra.summand import Piece, Summand
+from theory._base.errors import ModelError
+from theory._base.mesh import Node
+from theory._base.precision import Context, Real, add_up, real
+from theory._base.tails import peak_height
+from theory._parts.sizes import Weights
+from theory._parts.sizes.formula import SIZE, compiled
+from theory.symbols import c, n
+
+from .lattice import Lattice, Rationals, degree
+from .tabulated import Tabulated
+
+Term = Summand | Tabulated
+
+
+class Series(NamedTuple):
+    """factor(c) · Σ g w^j over the rows (j, g), with the w of one edge."""
+
+    factor: Expr
+    rows: list[Node]
+
+
+def converges(weights: Weights, summand: Term, point: Expr = S.Half) -> sympy.logic.boolalg.Boolean:
+    """The condition under which the sum is finite."""
+    return sympy.true if weights.largest != oo else weights.converges(summand.growth(point).power)
+
+
+def divergence(weights: Weights, summand: Term, point: Expr) -> Expr | None:
+    """±oo if the sum surely diverges."""
+    if summand.form is None or converges(weights, summand, point) != sympy.false:
+        return None
+    return oo * sympy.sign(summand.growth(point).coefficient * weights.required_decay().constant)
+
+
+@lru_cache(maxsize=4096)
+def value(weights: Weights, summand: Term, point: Expr, bits: int, spare: int | None = None) -> Expr:
+    """The sum as a Float. Where its parts cancel by more than `spare` bits, it is taken for zero."""
+    if not (point.is_real and 0 <= point <= 1):
+        raise ModelError(f"c = {point} is outside [0, 1]; give a fraction of the agents")
+    if (infinite := divergence(weights, summand, point)) is not None:
+        return infinite
+    factor, summand = summand.regular_at(point)
+    parts = summand.parts if summand.form is None else lambda *arguments: _parts(summand, *arguments)
+    return factor * add_up(lambda ctx: parts(ctx, weights, point), bits + _lost_bits(weights), spare)
+
+
+def _lost_bits(weights: Weights) -> int:
+    """Those that a power law loses next to the pole of a zeta function, or in s · ln(cutoff)."""
+    if weights.decay is None or weights.decay.fast:
+        return 0
+    twice = 2 * weights.decay.power
+    distance = abs(twice - round(float(twice)))
+    near_pole = -int(sympy.log(distance)) // 11 * 16 if distance != 0 and distance < 1e-4 else 0
+    return near_pole + 32 * (2**500 < weights.last < math.inf)
+
+
+def _parts(summand: Summand, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
+    form = summand.form.at(point)
+    weight, head = weights.function(ctx), range(weights.first, int(min(form.head, weights.last)) + 1)
+    yield from (weight(size) * real(ctx, _of_size(summand, size, point)) for size in head if weight(size))
+    if weights.last <= form.head or summand.dies_at(point):
+        return
+    known = {c: point}
+    for factor, total in plain_sums(ctx, weights, form, point if form is not summand.form else c):
+        yield real(ctx, factor.xreplace(known)) * total
+    for edge in form.edges:
+        if edge.slope == point and not any(edge.tail):
+            for factor, rationals in separated(edge.peak):
+                lattice = _lattice(ctx, weights, form, degree(rationals) - 0.5)
+                yield real(ctx, factor) * lattice.sum(rationals, int(edge.slope * form.period))
+            continue
+        log_w = form.period * _log_ratio(ctx, edge.slope, point)
+        for factor, rows in edge_series(ctx, weights, form, edge, _reach(ctx, log_w, edge)):
+            scale = real(ctx, factor.xreplace(known))
+            yield from (scale * g * _exp(ctx, j, log_w) for j, g in rows)
+
+
+@lru_cache(maxsize=4096)
+def _of_size(summand: Summand, size: int, point: Expr) -> Expr:
+    return summand.of_size(size, point)
+
+
+@lru_cache(maxsize=2**13)
+def _exp(ctx: Context, j: Real, log_w: Real) -> Real:
+    return ctx.exp(j * log_w)
+
+
+def _log_ratio(ctx: Context, slope: Rational, point: Expr) -> Real:
+    """ln(w)/m = θ ln(c/θ) + (1 − θ) ln((1 − c)/(1 − θ)). Next to θ the two cancel, which `evalf` minds."""
+    sides = ((slope, point), (1 - slope, 1 - point))
+    logarithms = (share * sympy.log(chance / share, evaluate=False) for share, chance in sides if share)
+    return ctx.zero if slope == point else ctx.mpf(sympy.Add(*logarithms).evalf(ctx.dps + 3, maxn=10**4)._mpf_)
+
+
+def _reach(ctx: Context, log_w: Real, edge: Edge) -> int | None:
+    """A j by which w^j has died out. It is a power of 4, so that nearby points share their series."""
+    if not log_w:
+        return None
+    power = max(0, *(degree(rationals) for _, rationals in separated(edge.peak + edge.tail)))
+    return 4 ** int(ctx.log(64 + (ctx.prec + 16 * power) / -log_w, 4) + 1)
+
+
+def plain_sums(ctx: Context, weights: Weights, form: Form, point: Expr = c) -> list[tuple[Expr, Real]]:
+    """Pairs (factor, number) for the sizes beyond the head, with each tail held at its value at the head's end."""
+    pairs = _settled(form, point)
+    return [(factor, _plain_sum(_lattice(ctx, weights, form, degree(R)), R)) for factor, R in pairs]
+
+
+@lru_cache(maxsize=512)
+def _plain_sum(lattice: Lattice, rationals: Rationals) -> Real:
+    return lattice.sum(rationals)
+
+
+@lru_cache(maxsize=512)
+def _settled(form: Form, point: Expr) -> list[tuple[Expr, Rationals]]:
+    plain, size = form.plain, form.head + 1 - form.period
+    for edge in form.edges:
+        tail = Piece(S.One, "at_least", edge.slope * size + 1).of_size(size + 1).as_expr(point) - S.Half
+        plain = tuple(part + U * form.c.field(tail) for part, U in zip(plain, edge.tail, strict=True))
+    return separated(plain)
+
+
+@lru_cache(maxsize=32)
+def edge_series(ctx: Context, weights: Weights, form: Form, edge: Edge, reach: int | None) -> list[Series]:
+    """What one edge adds to `plain_sums`, for any w at which w^reach is negligible; with no reach, for w = 1."""
+    m, a, are_even = form.period, int(edge.slope * form.period), reach is not None
+    peaks, tails = separated(edge.peak), separated(edge.tail)
+    growth = max([degree(rationals) - 0.5 for _, rationals in peaks] + [degree(rationals) for _, rationals in tails])
+    near = _lattice(ctx, _up_to(weights, m * reach - 1) if reach else weights, form, growth)
+    nodes = near.nodes(are_even=are_even, with_gaps=bool(tails))
+    heights = [(j, share * peak_height(ctx, j, m, a)) for j, share in nodes]
+    series = []
+    for factor, rationals in peaks:
+        term = near.term(rationals)
+        series.append(Series(factor, [(j, height * term(j)) for j, height in heights if _has_sizes(j, weights, m)]))
+    for factor, rationals in tails:
+        beyond = _lattice(ctx, weights, form, degree(rationals)).tails(rationals, near, are_even=are_even)
+        for step_factor, (step,) in separated((edge.step,)):
+            rise = compiled(ctx, step)
+            series.append(Series(factor * step_factor, [(j, h * rise(m * j) * beyond[j]) for j, h in heights]))
+    return series
+
+
+def _has_sizes(j: Real, weights: Weights, m: int) -> bool:
+    """False at a node in a gap below the smallest size, where the formula does not apply."""
+    return j >= weights.first // m
+
+
+def _up_to(weights: Weights, last: int) -> Weights:
+    if weights.last <= last:
+        return weights
+    if weights.formula is None:  # a last entry without weight keeps the gap before it
+        return Weights.of_table([*weights.items(last), (last, 0)])
+    return replace(weights, largest=Integer(last))
+
+
+def _lattice(ctx: Context, weights: Weights, form: Form, growth: float) -> Lattice:
+    return Lattice(ctx, weights, form.period, (form.head + 1) // form.period, growth)
+
+
+@lru_cache(maxsize=1024)
+def separated(classes: Classes) -> list[tuple[Expr, Rationals]]:
+    """Rational functions of n and c as Σ factor(c) · R(n), with factors of which none is a multiple of another."""
+    groups: dict[Expr, list[Expr]] = defaultdict(lambda: [S.Zero] * len(classes))
+    for r, part in enumerate(classes):
+        above, below = (sympy.Poly(side, n) for side in expression(part).as_numer_denom())
+        in_c = below.LC()
+        in_n = sympy.cancel(below.as_expr() / in_c).xreplace({n: SIZE})
+        for (power,), coefficient in above.terms() if part else ():
+            constant, factor = _factored(coefficient / in_c)
+            groups[factor][r] += constant * SIZE**power / in_n
+    return [(factor, tuple(rationals)) for factor, rationals in groups.items()]
+
+
+def _factored(function: Expr) -> tuple[Expr, Expr]:
+    if not function.has(c):
+        return function, S.One
+    return sympy.factor(function).as_independent(c, as_Add=False)

@@ -1,0 +1,153 @@
+"""Sums of ω(n) R(n) over the sizes n = mj + r, period by period, where R is rational on each residue class."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr
+
+from theory._base.mesh import Mesh, Node, Stretch
+from theory._base.precision import Context, Real, real
+from theory._base.tails import Peak, peak_height, peak_sum, power_sum
+from theory._parts.sizes import Weights
+from theory._parts.sizes.formula import SIZE, OfSize, compiled
+
+Rationals = tuple[Expr, ...]
+"""R on each residue class, in `SIZE`."""
+
+STEEP = 50
+"""A power law above this exponent dies out so soon that it needs no expansion."""
+
+
+class Segment(NamedTuple):
+    mesh: Mesh
+    stretch: Stretch
+    is_empty: bool = False
+    """Whether no size lies in it."""
+
+
+class Lattice(NamedTuple):
+    """The periods j = first, first + 1, ... of some weights, as far as they matter to a summand of this growth."""
+
+    ctx: Context
+    weights: Weights
+    period: int
+    first: int
+    growth: float
+
+    def term(self, rationals: Rationals) -> OfSize:
+        """Σ_r ω(mj + r) R(mj + r), as a function of j."""
+        weight, m = self.weights.function(self.ctx), self.period
+        classes = [(r, compiled(self.ctx, rational)) for r, rational in enumerate(rationals) if rational != 0]
+        return lambda j: self.ctx.fdot((w, R(n)) for r, R in classes if (w := weight(n := m * j + r)))
+
+    def sum(self, rationals: Rationals, a: int = 0) -> Real:
+        """Σ_j h_j term(j), where h_j is the height of the binomial peak at the slope a/m, or 1."""
+        ctx, m = self.ctx, self.period
+        if not a and self._has_zeta_tails(rationals):
+            return self._zeta_tail(rationals, self.first)
+        if self._is_power:
+            classes = {r: _peak(ctx, rational, m, a, r) for r, rational in enumerate(rationals) if rational != 0}
+            first = max(m * self.first, self.weights.first)
+            return peak_sum(ctx, real(ctx, self.weights.exponent), classes, first, self.weights.last)
+        term = self.term(rationals)
+        segments = (segment for segment in self._segments() if not segment.is_empty)
+        return ctx.fsum(mesh.sum(lambda j: peak_height(ctx, j, m, a) * term(j), part) for mesh, part, _ in segments)
+
+    def nodes(self, *, are_even: bool, with_gaps: bool) -> list[Node]:
+        """Nodes in j. They must be even in ln j for a summand with a factor w^j, whose scale may be anywhere."""
+        segments = (segment for segment in self._segments(are_even) if with_gaps or not segment.is_empty)
+        return [node for mesh, stretch, _ in segments for node in mesh.nodes(stretch)]
+
+    def tails(self, rationals: Rationals, within: Lattice, *, are_even: bool) -> dict[Real, Real]:
+        """term(j) + term(j + 1) + ..., at each node j of a lattice that may end earlier than this one."""
+        if self._has_zeta_tails(rationals):
+            return {j: self._zeta_tail(rationals, j) for j, _ in within.nodes(are_even=are_even, with_gaps=True)}
+        beyond = self._replace(first=within.weights.last // self.period + 1)
+        rest = beyond.sum(rationals) if within.weights.last < self.weights.last else self.ctx.zero
+        tails: dict[Real, Real] = {}
+        for mesh, stretch, is_empty in reversed(list(within._segments(are_even))):
+            if is_empty:
+                tails |= {j: rest for j, _ in mesh.nodes(stretch)}
+            else:
+                tails |= mesh.tails(self.term(rationals), stretch, rest)
+                rest = tails[stretch.first]
+        return tails
+
+    def _segments(self, are_even: bool = False) -> Iterator[Segment]:
+        coarse = Mesh(self.ctx, self.ctx.prec * 5 // 6)
+        singly, m, weights = coarse._replace(fineness=10**9), self.period, self.weights
+        if weights.formula is None:
+            runs = _runs(sorted({size.p // m for size, _ in weights.table}))
+            ends = [(self.first - 1, self.first - 1), *runs]
+            gaps = (Stretch(before[1] + 1, after[0] - 1) for before, after in pairwise(ends))
+            pairs = ((Segment(coarse, gap, True), Segment(singly, run)) for gap, run in zip(gaps, runs, strict=True))
+            segments = [segment for pair in pairs for segment in pair]
+        else:
+            smooth = weights.stretch(self.ctx, self.growth, m)
+            last = weights.last // m if isinstance(smooth.last, int) else smooth.first - 1
+            segments = [
+                Segment(coarse, Stretch(0, weights.first // m - 1), True),
+                Segment(singly, Stretch(weights.first // m, min(last, smooth.first - 1))),
+                Segment(
+                    weights.mesh(self.ctx, self.growth, m), smooth._replace(scale=math.inf) if are_even else smooth
+                ),
+                Segment(singly, Stretch(max(smooth.first, smooth.last + 1), last)),
+            ]
+        for segment in segments:
+            if (first := max(segment.stretch.first, self.first)) <= segment.stretch.last:
+                yield segment._replace(stretch=segment.stretch._replace(first=first))
+
+    @property
+    def _is_power(self) -> bool:
+        return self.weights.exponent is not None and abs(real(self.ctx, self.weights.exponent)) < STEEP
+
+    def _has_zeta_tails(self, rationals: Rationals) -> bool:
+        return self._is_power and all(len(_coefficients(rational, 1, 0)[1]) == 1 for rational in rationals)
+
+    def _zeta_tail(self, polynomials: Rationals, j: Real) -> Real:
+        """The sum from the period j on, by Hurwitz's zeta function."""
+        ctx, first, last = self.ctx, self.weights.first, self.weights.last
+        s, total = real(ctx, self.weights.exponent), ctx.zero
+        m, classes, j = (
+            (1, polynomials[:1], self.period * j) if len(set(polynomials)) == 1 else (self.period, polynomials, j)
+        )
+        for r, polynomial in enumerate(classes):
+            low, high = max(j, -((r - first) // m)), last if last == math.inf else (last - r) // m
+            shift, (above, (below,)) = ctx.mpf(r) / m if r else 0, _coefficients(polynomial, 1, 0)
+            for k, factor in enumerate(reversed(above)):
+                if factor and low <= high:
+                    total += real(ctx, factor / below) * m ** (k - s) * power_sum(ctx, s - k, low + shift, high + shift)
+        return total
+
+
+def _runs(periods: list[int]) -> list[Stretch]:
+    """Periods that lie close together, as stretches."""
+    runs: list[Stretch] = []
+    for j in periods:
+        is_near = bool(runs) and j - runs[-1].last < 4
+        runs[len(runs) - is_near :] = [Stretch(runs[-1].first if is_near else j, j)]
+    return runs
+
+
+@lru_cache(maxsize=1024)
+def _coefficients(rational: Expr, m: int, r: int) -> tuple[list[Expr], list[Expr]]:
+    """Those of the numerator and of the denominator in j, from the highest down."""
+    above, below = (sympy.Poly(part.xreplace({SIZE: m * SIZE + r}), SIZE) for part in rational.as_numer_denom())
+    return above.all_coeffs(), below.all_coeffs()
+
+
+def degree(rationals: Rationals) -> float:
+    """The highest power with which any of them grows."""
+    lengths = (map(len, _coefficients(rational, 1, 0)) for rational in rationals if rational != 0)
+    return max((above - below for above, below in lengths), default=-math.inf)
+
+
+def _peak(ctx: Context, rational: Expr, m: int, a: int, r: int) -> Peak:
+    above, below = (tuple(real(ctx, factor) for factor in part) for part in _coefficients(rational, m, r))
+    return Peak(m, a, above, below)

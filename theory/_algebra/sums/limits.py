@@ -1,0 +1,204 @@
+"""How a named sum behaves as a symbol tends to a point, for SymPy's `series` and `limit`.
+
+A series is right to its order, or it is refused. For a limit, the sum is replaced by its leading behaviour and a rest
+whose factor is the symbol `undetermined`. So a limit that depends on more than is known shows that symbol.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr, Integer, Order, S, Symbol, oo
+
+from theory._base.errors import ModelError
+from theory._parts.sizes import FloorPower
+from theory._parts.sizes.formula import SIZE
+from theory.symbols import c, n
+
+from .evaluation import converges
+
+if TYPE_CHECKING:
+    from .named import SizeSum
+
+REST = Symbol("undetermined", real=True)
+
+LEADING_SIZES = 4
+"""Where ever fewer sizes carry the weight, so many are kept for a limit."""
+
+
+def series(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -> Expr:
+    """The series at x = 0."""
+    weights = node.weights
+    if x in weights.largest.free_symbols:
+        raise ModelError(f"{node} has no power series in its number of sizes; take a limit, or see asymptotic.leading")
+    if (step := _valuation(node, x)) is not None:  # each size is smaller than the last by x^step
+        first = weights.formula.xreplace({SIZE: Integer(weights.first)}).as_leading_term(x).as_coeff_exponent(x)[1]
+        head = _head(node, max(1, int(sympy.ceiling((order - first) / step))))
+        return head._eval_nseries(x, order, logx, cdir) + Order(x**order, x)
+    parts = sympy.Tuple(node.c, weights.formula or 0)
+    root = math.lcm(*(each.exp.q for each in parts.atoms(sympy.Pow) if each.base == x and each.exp.is_Rational))
+    t = sympy.Dummy("t", positive=True) if root > 1 else x
+    taylor = _taylor(node.xreplace({x: t**root}), t, int(sympy.ceiling(order * root)))
+    return taylor.xreplace({t: x ** (S.One / root)}) + Order(x**order, x)
+
+
+def leading_term(node: SizeSum, x: Symbol, logx: Expr | None, cdir: int) -> Expr:
+    large = sympy.Dummy(positive=True)
+    if (model := _singular(node.xreplace({x: (cdir or 1) / large}), large)) is not None:
+        return _leading(model, large).xreplace({large: (cdir or 1) / x})
+    for order in range(1, 8):
+        if (head := _first_terms(node, x, order, logx, cdir)) != 0:
+            return head.as_leading_term(x, logx=logx, cdir=cdir)
+    raise sympy.PoleError(f"{node} vanishes to a high order here")
+
+
+def for_large(node: SizeSum, x: Symbol) -> Expr:
+    """The sum as x → ∞, in functions whose limits SymPy can take."""
+    if (model := _singular(node, x)) is not None:
+        return model
+    small = sympy.Dummy(positive=True)
+    head = series(node.xreplace({x: 1 / small}), small, 2, None, 1).removeO()
+    return head.xreplace({small: 1 / x}) + REST / x**2
+
+
+def _first_terms(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -> Expr:
+    """A value needs only that the sum is continuous, which is less than a remainder O(x) does."""
+    if order == 1 and _valuation(node, x) is None and not (value := node.subs(x, 0)).has(oo, -oo, S.NaN):
+        return value
+    return series(node, x, order, logx, cdir).removeO()
+
+
+def _taylor(expression: Expr, x: Symbol, order: int) -> Expr:
+    """The terms below x^order. The next derivative must be finite too, or the rest would be larger than that."""
+    terms, derivative = [], expression
+    for k in range(order + 1):
+        value = derivative.subs(x, 0)
+        if value.has(oo, -oo, S.ComplexInfinity, S.NaN) or not _is_bounded(derivative, x):
+            raise sympy.PoleError(f"derivative {k} of {expression} diverges at this point, so it has no Taylor series")
+        terms.append(value * x**k / sympy.factorial(k))
+        derivative = derivative.diff(x) if k < order else derivative
+    return sympy.Add(*terms[:order])
+
+
+def _is_bounded(derivative: Expr, x: Symbol) -> bool:
+    """A symmetry may make a derivative in c zero at a point near which it is large. The next one is √n times larger."""
+    for node in derivative.atoms(sympy.Function):
+        if hasattr(node, "summand") and node.summand.form and node.c.has(x) and node.weights.largest == oo:
+            power = node.summand.derivative().growth(node.c.subs(x, 0)).power - S.Half
+            if node.weights.subs({x: S.Zero}).converges(power) == sympy.false:
+                return False
+    return True
+
+
+def _valuation(node: SizeSum, x: Symbol) -> Expr | None:
+    """v > 0 if ω(n + 1)/ω(n) vanishes as x^v."""
+    formula = node.weights.formula
+    if formula is None or not formula.has(x):
+        return None
+    bases = [factor.as_base_exp() for factor in sympy.Mul.make_args(formula) if factor.has(x)]
+    if any(base.has(SIZE) or exponent.has(x) or exponent.diff(SIZE).has(SIZE) for base, exponent in bases):
+        return None
+    step = sum(base.as_leading_term(x).as_coeff_exponent(x)[1] * exponent.diff(SIZE) for base, exponent in bases)
+    return step if step.is_positive else None
+
+
+def _head(node: SizeSum, count: int) -> Expr:
+    """The first sizes, written out."""
+    weights = node.weights
+    last = weights.first + count - 1
+    if not (weights.largest.is_number or count == 1):
+        raise ModelError(f"the series of {node} depends on which sizes lie below its cutoff; give that a value")
+    return sympy.Add(*(w * node.summand.of_size(size.p, node.c) for size, w in weights.items(last)))
+
+
+def _singular(node: SizeSum, x: Symbol) -> Expr | None:
+    """The sum as x → ∞, if its cutoff grows, if only its first sizes count, or if it is about to diverge."""
+    weights = node.weights
+    if x in weights.largest.free_symbols:
+        return _long(node, x)
+    if weights.formula is None or not weights.formula.has(x) or weights.decay is None:
+        return None
+    rate = sympy.limit(weights.decay.rate, x, oo) if weights.decay.rate.has(x) else None
+    if rate == oo or (exponent := sympy.limit(weights.decay.power, x, oo)) == -oo:
+        count = (
+            int(min(LEADING_SIZES + max(0, 3 - weights.first), weights.last - weights.first + 1))
+            if weights.largest.is_number
+            else 1
+        )
+        beyond = weights.formula.xreplace({SIZE: Integer(weights.first + count)})
+        return _head(node, count) + (REST * beyond if weights.first + count - 1 != weights.largest else 0)
+    if weights.largest != oo:
+        return None
+    if rate == 0:
+        raise ModelError(f"the limit of {node} as its tail turns heavy is not known; give a cutoff n_max")
+    coefficient, power = node.summand.growth(node.c)
+    if weights.decay.fast or exponent + power + 1 != 0 or weights.decay.logs != 0:
+        return None
+    return -coefficient * weights.decay.constant / (weights.decay.power + power + 1) + REST
+
+
+def _long(node: SizeSum, x: Symbol) -> Expr:
+    """A sum whose largest size M depends on x."""
+    weights, summand, cutoff = node.weights, node.summand, node.weights.largest
+    fixed = [part for part in cutoff.args if not part.has(x)] if cutoff.func is sympy.Min else []
+    M = sympy.Min(*(part for part in cutoff.args if part.has(x))) if fixed else cutoff
+    M = M.replace(FloorPower, sympy.Pow).replace(sympy.floor, lambda inner: inner)
+    if node.c.has(x) or S(weights.formula or 0).has(x) or x in summand.free_symbols or sympy.limit(M, x, oo) != oo:
+        raise ModelError(f"the limit of {node} is not known where its cutoff and its terms change together")
+    if fixed:
+        return node.but(replace(weights, largest=sympy.Min(*fixed)))
+    coefficient, power = summand.growth(node.c)
+    if weights.formula is None:
+        return _one_size(node, M)
+    endless, decay = replace(weights, largest=oo), weights.required_decay()
+    is_finite = converges(endless, summand, node.c)
+    if power == -oo or (decay.fast and is_finite == sympy.true):
+        return node.but(endless) + REST * M ** max(power + 1, 0) * weights.formula.xreplace({SIZE: M})
+    excess = decay.power + power + 1
+    if decay.fast or decay.logs != 0 or not excess.is_number:
+        raise ModelError(f"the limit of {node} depends on its symbols; give them values, or see asymptotic.leading")
+    leading = coefficient * decay.constant * (sympy.log(M) if excess == 0 else M**excess / excess)
+    rest = REST * (M ** (excess - S.Half) * sympy.log(M) + int(bool(excess >= 0)))
+    return leading + rest + (node.but(endless) if excess < 0 else 0)
+
+
+def _one_size(node: SizeSum, size: Expr) -> Expr:
+    """Away from its cuts, a large group acts for certain."""
+    form = node.summand.form
+    limits = set(form.limits(node.c))
+    if not node.c.is_number or len(limits) > 1 or any(edge.slope == node.c for edge in form.edges):
+        raise ModelError(f"the limit of {node} for a large group is not known here; give c a value off the cuts")
+    certain = limits.pop()[0].xreplace({n: size, c: node.c})
+    return certain + REST * sympy.exp(-sympy.sqrt(size))
+
+
+class Scale(sympy.Function):
+    """A positive factor that is smaller than any power, such as 3^(−1/x). SymPy finds no leading term of its own."""
+
+    is_positive = True
+
+    def _eval_as_leading_term(self, x: Symbol, logx: Expr | None, cdir: int) -> Expr:
+        return self
+
+    def _eval_nseries(self, x: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        raise sympy.PoleError(f"{self.args[0]} has no power series")
+
+    def _eval_is_meromorphic(self, x: Symbol, a: Expr) -> bool:
+        return False
+
+    def _eval_rewrite_as_tractable(self, factor: Expr, **hints: object) -> Expr:
+        return factor
+
+
+def _leading(model: Expr, x: Symbol) -> Expr:
+    """The largest term as x → ∞."""
+    terms = sympy.Add.make_args(sympy.expand_mul(model))
+    top = terms[0]
+    for term in terms[1:]:
+        ratio = sympy.limit(sympy.powsimp((term / top).xreplace({REST: S.One})), x, oo)
+        top = top if ratio == 0 else top + term if ratio.is_finite or not ratio.has(oo, -oo) else term
+    factors = sympy.Mul.make_args(sympy.factor_terms(sympy.expand_power_exp(top)))
+    return sympy.Mul(*(Scale(factor) if factor.as_base_exp()[1].has(x) else factor for factor in factors))

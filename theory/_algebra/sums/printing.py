@@ -1,0 +1,86 @@
+"""A named sum as text and as LaTeX."""
+
+from collections.abc import Callable
+
+import sympy
+from sympy import Expr, S, oo
+
+from theory._algebra.summand import Summand
+from theory._parts.sizes import Weights
+from theory._parts.sizes.formula import SIZE
+from theory.symbols import n
+
+from .elementary import of_one_size
+from .evaluation import Term
+from .summands import power
+
+Show = Callable[[Expr], str]
+
+
+def text(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
+    if weights.formula is None:
+        if len(weights.table) == 1:
+            return _call(summand, show(weights.largest), show(point))
+        return f"{'mean' if _is_normalised(weights) else 'weighted_sum'}({_call(summand, 'n', show(point))})"
+    if _is_zeta(weights, summand):
+        return f"zeta({show(weights.exponent)}, {weights.first})"
+    weight, value = weights.formula.xreplace({SIZE: n}), _as_formula(summand, point)
+    term = show(weight * (sympy.Symbol(_call(summand, "n", show(point))) if value is None else value))
+    return f"sum({term}, n={weights.first}..{show(weights.largest)})"
+
+
+def latex(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
+    if weights.formula is None:
+        if len(weights.table) == 1:
+            return _latex_call(summand, show(weights.largest), show(point))
+        term = _latex_call(summand, "n", show(point))
+        return rf"\left\langle {term} \right\rangle" if _is_normalised(weights) else rf"\sum_n w_n {term}"
+    if _is_zeta(weights, summand):
+        return rf"\zeta({_exponent(weights.exponent, show)},{weights.first})"
+    value = _as_formula(summand, point)
+    term = _latex_call(summand, "n", show(point)) if value is None else "" if value == 1 else _factor(value, show)
+    factors = [_factor(factor, show) for factor in weights.formula.xreplace({SIZE: n}).as_ordered_factors()]
+    return rf"\sum_{{n={weights.first}}}^{{{show(weights.largest)}}} {' '.join(factors)} {term}".rstrip()
+
+
+def _is_zeta(weights: Weights, summand: Term) -> bool:
+    return summand == power(0) and weights.exponent is not None and weights.largest == oo
+
+
+def _is_normalised(weights: Weights) -> bool:
+    return sympy.Add(*(weight for _, weight in weights.table)) == 1
+
+
+def _as_formula(summand: Term, point: Expr) -> Expr | None:
+    """The summand itself, where that is as short as its name."""
+    if not isinstance(summand, Summand) or point != S.Half or summand.form.period > 2:
+        return None
+    formula = of_one_size(summand, n, point)
+    return formula if sympy.count_ops(formula) < 16 and not formula.has(sympy.Piecewise) else None
+
+
+def _call(summand: Term, size: str, point: str) -> str:
+    if summand.is_chord and not summand.order:
+        return f"{summand.name}({size}, {point})/({point} - 1/2)"
+    marks = "'" * summand.order if summand.order <= 3 else f"^({summand.order})"
+    return f"{summand.name}{'_over_delta' * summand.is_chord}{marks}({size}, {point})"
+
+
+def _latex_call(summand: Term, size: str, point: str) -> str:
+    if summand.is_chord and not summand.order:
+        return rf"\frac{{{summand.latex}_{{{size}}}({point})}}{{{point} - 1/2}}"
+    name = rf"({summand.latex}/\delta)" if summand.is_chord else summand.latex
+    marks = "'" * summand.order if summand.order <= 3 else f"^{{({summand.order})}}"
+    return rf"{{{name}_{{{size}}}}}{marks}\!\left({point}\right)"
+
+
+def _factor(factor: Expr, show: Show) -> str:
+    """As the paper writes it: n^{-α}, and never a fraction."""
+    base, exponent = factor.as_base_exp()
+    if base == n and exponent != 1:
+        return f"n^{{{_exponent(exponent, show)}}}"
+    return rf"\left({show(factor)}\right)" if factor.is_Add else show(factor)
+
+
+def _exponent(value: Expr, show: Show) -> str:
+    return str(value) if value.is_Rational else show(value)
