@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from theory._parts.groups import from_lengths
+from theory._parts.groups import Numbering, from_lengths
 
 from ._file import Ambiguous, Unreadable
 from ._header import Header, plain
@@ -28,10 +28,10 @@ def read_contacts(header: Header, layout: Layout) -> Found:
     for column, meaning in (time, "time"), (ends[0], "first node"), (ends[1], "second node"):
         table.require(column, meaning)
     cells, times = table.where(np.isin(table.columns, ends)).cells(), table.column(time, "time")
-    refuse_damage(cells, is_certain=True)
-    labels = labels_of(cells.words)
-    nodes = np.unique(labels, return_index=True, return_inverse=True)
-    pairs = nodes[1][nodes[2]][cells.ids].reshape(-1, 2)  # 7 and 7.0 are one node
+    for part in cells, times:
+        refuse_damage(part, "contacts", is_certain=True)
+    labels = Numbering()
+    pairs = np.array(labels.extend(labels_of(cells.words)))[cells.ids].reshape(-1, 2)
     order = np.argsort(times.ids, kind="stable")
     first, second = pairs[order].T.tolist()
     members: list[int] = []
@@ -44,7 +44,7 @@ def read_contacts(header: Header, layout: Layout) -> Found:
                 message = "the contacts at this time have too many cliques; give finer times"
                 raise Unreadable(message, int(table.numbers[order[start]]))
     note = f"times from {header.title([time])}, nodes from {header.title(ends)}"
-    return Found("contacts", from_lengths(labels, members, lengths), (note,))
+    return Found("contacts", from_lengths(list(labels), members, lengths), (note,))
 
 
 def _columns(header: Header, layout: Layout) -> tuple[int, list[int]]:

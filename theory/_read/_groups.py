@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -72,7 +74,7 @@ def _signs_of_columns(table: Table, groups: Groups, head: Lines) -> Iterator[str
     first = [table.words[word] for word in table.ids[: widths[0]].tolist()]
     is_new = uses[table.ids[: widths[0]]] == 1
     is_apart = len(widths) > 1 and is_new.mean() > 0.7 and not any(map(is_number, first))
-    has_numbers = all(re.search(r"\d", text) for text in head.texts[1:]) and not re.search(r"\d", head.texts[0])
+    has_numbers = all(re.search(r"(?<![^\s,;])[\d.]+(?![^\s,;])", text) for text in head.texts[1:])
     if is_apart and (is_linked or has_numbers or any(role_of(word) not in ("", "letter") for word in first[:100])):
         yield f"line {table.numbers[0]} may be a header"
     if len(head) > 1 and (mark := head.separator_of_columns()) not in (None, head.separator()):
@@ -114,8 +116,7 @@ def read_members(header: Header, layout: Layout) -> Found:
     else:
         table, doubts = table_of(header.body, header.separator), []
         is_member = np.isin(table.columns, given) if given else ~np.isin(table.columns, naming or _asides(header))
-        is_name = np.array([not (layout.columns and MISSING.fullmatch(word)) for word in table.words])
-        table = table.where(is_member & is_name[table.ids])
+        table = table.where(is_member & ~table.matching(MISSING) if layout.columns else is_member)
     if table.widths.max() == 1 and not (given and layout.separator):
         raise Ambiguous("each row has just one member, so no cell holds a list", header.line)
     names = Numbering()
@@ -147,14 +148,15 @@ def _listed(header: Header, columns: list[int], separator: str | None) -> tuple[
     cells = []
     for text, line in zip(header.body.texts, header.body.numbers.tolist(), strict=True):
         row = split(text, joint) if last or text.startswith('"') else [text]
-        if last not in columns and any(row[last + 1 :]):
-            raise Unreadable(f"this row has more than {last + 1} cells; put quotes around its list of members", line)
-        row[last:] = [joint.join(row[last:]).rstrip(joint + " ")]
-        cells += [row[column].strip() if column < len(row) else "" for column in columns]
+        if len(row) != last + 1 or not last:
+            if last not in columns and any(row[last + 1 :]):
+                raise Unreadable(f"this row has more than {last + 1} cells; put quotes around its list", line)
+            row = [*row[:last], *[""] * (last - len(row)), joint.join(row[last:]).rstrip(joint + " ")]
+        for column in columns:
+            cells.append(row[column].strip())
     mark = separator or separator_in(cells)
-    cut = _cutter(mark)
-    lists = (_names_in(cell, cut) for cell in cells)
-    rows = ([name for names in row for name in names] for row in zip(*[lists] * len(columns), strict=True))
+    lists = map(partial(_names_in, cut=_cutter(mark)), cells)
+    rows = map(list, map(chain.from_iterable, zip(*[lists] * len(columns), strict=True))) if columns[1:] else lists
     table = table_of_rows(rows, header.body.numbers)
     is_settled = separator or any(cell[1:2] == "'" for cell in cells)
     return table, list(_signs_of_misreading(table, None if is_settled else mark))
@@ -180,7 +182,8 @@ def _names_in(cell: str, cut: re.Pattern[str]) -> list[str]:
             return ["".join(parts) for parts in _QUOTED_NAME.findall(inside)]
         if not re.match(r"[^(\[{]*[)\]}]", inside):  # as opposed to "{Ann} and {Bo}"
             cell = inside
-    return [] if MISSING.fullmatch(cell) else [name.strip(' "') for name in cut.split(cell)]
+    names = cut.split(cell.replace('"', ""))
+    return [] if len(names) == 1 and MISSING.fullmatch(cell) else names
 
 
 def _signs_of_misreading(table: Table, guessed: str | None) -> Iterator[str]:

@@ -58,11 +58,11 @@ class Header(NamedTuple):
 
     def find(self, layout: Layout, option: str) -> list[int]:
         """The positions of the columns that an option names. Letter case and punctuation matter only in a tie."""
-        width, positions = len(self.names) or max(len(self.body.split(row, self.separator)) for row in (0, -1)), []
+        width, positions = len(self.names) or len(self.body.split(0, self.separator)), []
         for key in layout.columns.get(option, ()):
             named = [column for column, name in enumerate(self.names) if name == str(key)]
             named = named or [column for column, name in enumerate(self.names) if plain(name) == plain(str(key))]
-            is_position = str(key).isdecimal() and (int(key) < width or (option == "members" and not self.names))
+            is_position = str(key).isdecimal() and int(key) < width
             if len(found := [int(key)] if is_position and not (named and isinstance(key, str)) else named) != 1:
                 raise Ambiguous(f"it has {len(found) or 'no'} column{'s' * bool(found)} {key!r}", self.line)
             positions += found
@@ -82,7 +82,7 @@ class Header(NamedTuple):
     def table(self) -> Table:
         """The body in its columns, without the header, which comes again where files were joined."""
         lines, names = self.body, self.names
-        if names and names[-1] in "".join(lines.texts):
+        if names and names[-1] and names[-1] in "".join(lines.texts):
             keep = [names[-1] not in text or cells_of(text, self.separator) != names for text in lines.texts]
             lines = replace(lines, texts=list(compress(lines.texts, keep)), numbers=lines.numbers[keep])
         table = table_of(lines, self.separator)
@@ -115,7 +115,7 @@ class Header(NamedTuple):
     def members(self) -> list[int]:
         """The column "members", or the columns "member 1", "member 2", ... above cells that are not named like that."""
         roles = list(map(role_of, self.names))
-        if roles[-1:] == ["members"] and roles[:-1] in ([], ["group"], ["id"]):
+        if roles[-1:] == ["members"] and (roles[:-1] in ([], ["group"], ["id"]) or self.names[:-1] == [""]):
             return [len(roles) - 1]
         found = {i: match for i, name in enumerate(self.names) if (match := _NUMBERED.fullmatch(plain(name)))}
         stems, numbers = {match[1] for match in found.values()}, sorted(int(match[2]) for match in found.values())

@@ -47,7 +47,7 @@ def read_histogram(header: Header, layout: Layout) -> Found:
 
 def read_wide_histogram(lines: Lines, layout: Layout) -> Found:
     """The sizes run along the header. Unless one row is chosen, or holds the total or the counts, the rows add up."""
-    separator = lines.separator()
+    separator = lines.separator_of_columns() or lines.separator()
     heads = (sizes_along(lines.cells(index, separator)) for index in range(min(len(lines) - 1, HEAD)))
     top, sizes = next(((index, sizes) for index, sizes in enumerate(heads) if len(sizes) > 1), (0, {}))
     if not sizes:
@@ -106,15 +106,11 @@ def read_size_list(header: Header, layout: Layout) -> Found:
     if header.names or not layout.columns:
         table.limit(len(header.names) or 1)
     if layout.columns:
-        is_known = np.array([not MISSING.fullmatch(word) for word in table.words])[table.ids]
-        is_total = np.array([bool(TOTAL.fullmatch(word)) for word in table.words])[table.ids]
-        has_size = table.where(is_known & (table.columns == column)).widths > 0
-        is_group = has_size & (table.where(is_total & (table.columns == 0)).widths == 0)
+        has_size = table.where(~table.matching(MISSING) & (table.columns == column)).widths > 0
+        is_group = has_size & (table.where(table.matching(TOTAL) & (table.columns == 0)).widths == 0)
         if not is_group.all():
-            first = table.numbers[is_group.argmin()]
-            doubts.append(
-                f"{counted(np.sum(~is_group), 'row')} with a total or no size were skipped, from line {first}"
-            )
+            rows, first = counted(np.sum(~is_group), "row"), table.numbers[is_group.argmin()]
+            doubts.append(f"skipped {rows} with a total or no size, the first on line {first}")
         table = table.of_rows(is_group)
     counts = Counter(sizes_in(table, column).tolist())
     if header.format == "histogram" and "count" in roles and len(counts) == len(table.numbers) and layout.columns:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import re
 from dataclasses import dataclass, replace
-from itertools import compress, count
 
 import numpy as np
 
@@ -108,26 +107,28 @@ class Lines:
         """The first mark that cuts the first lines into equally many cells."""
         for mark in self.declared or "\t;,|":
             widths = {len(split(text, mark)) for text in self.texts[:HEAD]}
-            if len(widths) == 1 and widths != {1} and max(len(cells_of(text, mark)) for text in self.texts[:HEAD]) > 1:
+            if len(widths) == 1 and widths != {1} and any(cells_of(text, mark)[1:] for text in self.texts[:HEAD]):
                 return mark
         return self.declared
 
 
 def lines_of(text: str, *, has_comments: bool = True) -> Lines:
-    raw = (_WRAPPED_CELL.sub(_on_one_line, text) if '"' in text else text).split("\n")
+    text = _WRAPPED_CELL.sub(_on_one_line, text) if '"' in text else text
+    raw = text.split("\n")
     comments: dict[int, str] = {}
     declared = re.match(r'\s*+"?sep=(.)"?[,;]* *$', text[:100], re.IGNORECASE | re.MULTILINE)
     if declared:
         raw[text.count("\n", 0, declared.end())] = ""
-    unusual = [index for index in compress(count(), raw) if not raw[index][0].isalnum() or "#" in raw[index]]
-    for index in unusual:
+    index = position = 0
+    for unusual in re.finditer(r"\n(?:[^\w\n]|[^#\n]*+#)", "\n" + text):
+        index, position = index + text.count("\n", position, unusual.start()), unusual.start()
         line = raw[index]
         if has_comments and _COMMENT.match(line):
             comments[index + 1], line = line.strip(), ""
         elif has_comments and "#" in line and (before := _BEFORE_COMMENT.match(line)):
             line = before[0]
         raw[index] = "" if _EMPTY.fullmatch(line) else line
-    numbers = np.fromiter(compress(count(1), raw), np.int64)
+    numbers = np.flatnonzero(np.frombuffer(bytes(map(bool, raw)), bool)) + 1
     return Lines(list(filter(None, raw)), numbers, comments, declared[1] if declared else None)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from theory._parts.groups import Integers, from_numbers
+from theory._parts.groups import Numbering, from_numbers
 
 from ._file import Unreadable
 from ._header import role_of
@@ -17,7 +17,7 @@ from ._layout import Column
 from ._lines import Lines
 from ._numerals import is_number, number
 from ._reading import Found
-from ._table import Table, table_of
+from ._table import Table, table_of, varies
 
 MAX_SIDE = 10**7
 """The most rows or columns of a sparse matrix beyond its number of entries."""
@@ -54,12 +54,13 @@ def read_matrix_market(text: str) -> Found:
 
 def read_incidence(lines: Lines, named: tuple[Column, ...]) -> Found:
     """A table, whose labels are found by their contents. `named` are columns that label the nodes."""
-    table = _without_totals(table_of(lines, lines.separator()))
+    separator = lines.separator_of_columns() or lines.separator()
+    table = _without_totals(table_of(lines, separator))
     is_name = _are_names(table)
     top, doubts = (1, []) if lines.has_header else _heading_rows(table, is_name)
     body, header = table.of_rows(np.arange(len(table.numbers)) >= top), table.row(top - 1)
     width = max(int(body.columns.max(initial=0)) + 1, len(header))
-    if len(header) == width - 1 and header and not _is_corner(header[0]):
+    if header and len(lines.split(top - 1, separator)) == len(header) == width - 1 and not _is_corner(header[0]):
         header = ["", *header]  # R leaves out the corner, and between spaces an empty one leaves no trace
     labelling = _label_columns(body, is_name[table.rows >= top], header, named, doubts)
     header += [""] * (width - len(header))
@@ -70,12 +71,14 @@ def read_incidence(lines: Lines, named: tuple[Column, ...]) -> Found:
     names = _distinct([header[column] for column in columns], len(columns))
     groups = from_numbers(nodes, members.rows, np.searchsorted(columns, members.columns), len(columns))
     note = f"{len(nodes)} nodes in rows, {len(names)} groups in columns"
+    described = [repr(header[column]) for column in sorted(set(labelling)) if header[column]]
+    note += f", labels in {', '.join(described)}" if described else ""
     return Found("incidence", groups, (note,), (*doubts, *_odd_cells(members, header)), names)
 
 
 def _without_totals(table: Table) -> Table:
     """Without the columns that are headed "Total", and the rows that are labelled so."""
-    is_total = np.array([bool(TOTAL.fullmatch(word)) for word in table.words])[table.ids]
+    is_total = table.matching(TOTAL)
     is_lower = table.rows > np.argmax(2 * table.widths > table.widths.max())  # than the first full row
     rows = table.where(is_total & is_lower & (table.columns < _MOST_LABEL_COLUMNS)).widths == 0
     columns = np.unique(table.columns[is_total & ~is_lower])
@@ -88,15 +91,7 @@ def _are_names(table: Table) -> np.ndarray:
     is_word = np.array(
         [not (is_number(word) or MARK.fullmatch(word) or _FALSE.fullmatch(word)) for word in table.words]
     )
-    is_spread = _varies(table, table.rows) & _varies(table, table.columns)
-    return (is_word & ~is_spread)[table.ids]
-
-
-def _varies(table: Table, places: Integers) -> np.ndarray:
-    """For each word, whether it stands in more than one of these places."""
-    one_place = np.zeros(len(table.words), np.int64)
-    one_place[table.ids] = places
-    return np.bincount(table.ids, places != one_place[table.ids], len(table.words)) > 0
+    return is_word[table.ids] & ~(varies(table.ids, table.rows) & varies(table.ids, table.columns))
 
 
 def _heading_rows(table: Table, is_name: np.ndarray) -> tuple[int, list[str]]:
@@ -117,24 +112,27 @@ def _heading_rows(table: Table, is_name: np.ndarray) -> tuple[int, list[str]]:
 def _label_columns(
     body: Table, is_name: np.ndarray, header: list[str], named: tuple[Column, ...], doubts: list[str]
 ) -> list[int]:
-    """The leading columns that describe the nodes. The one that names them comes last."""
+    """The columns that describe the nodes. The one that names them comes last."""
     rows, keys = np.count_nonzero(body.widths), {name.casefold(): column for column, name in enumerate(header)}
     keys = {str(column): column for column in range(int(body.columns.max(initial=0)) + 1)} | keys
     if unknown := [name for name in named if str(name).casefold() not in keys]:
         raise Unreadable(f"it has no column {unknown[0]!r}; give node= one of {', '.join(map(repr, header[:20]))}")
     if named:
         return [0] * (header[:1] == [""]) + [keys[str(name).casefold()] for name in reversed(named)]
-    names = np.bincount(body.columns[is_name], minlength=_MOST_LABEL_COLUMNS)[:_MOST_LABEL_COLUMNS]
-    worded = np.flatnonzero((2 * names > rows) & (np.arange(len(names)) < max(body.columns.max(initial=0), 1))).tolist()
+    filled = np.bincount(body.columns, minlength=1)
+    worded = np.flatnonzero(2 * np.bincount(body.columns[is_name], minlength=len(filled)) > filled).tolist()
+    if len(worded) == np.count_nonzero(filled):  # each group has a mark of its own, such as its name
+        worded = [column for column in worded if len(set(body.texts(column))) > 2]
+    leading = [column + 1 for column in worded if column < min(len(filled) / 2, _MOST_LABEL_COLUMNS)]
     titled = next((column for column, name in enumerate(header) if not _is_corner(name)), 0)
-    count = max(titled, worded[-1] + 1 if worded else 0)
+    count = max([titled, *leading])
     following = list(filter(None, body.texts(count)))
     rest = body.where(body.columns > count)
     is_labels, more = _are_numbered(following if len(following) == rows else [], rest, False, "column")
     if count and more:  # the nodes have their labels, so these are weights
         is_labels, more = False, []
     doubts += more
-    return [*range(count + is_labels), *worded[:1]]
+    return [*range(count + is_labels), *reversed(worded)]
 
 
 def _is_corner(name: str) -> bool:
@@ -144,7 +142,7 @@ def _is_corner(name: str) -> bool:
 
 def _are_numbered(line: list[str], rest: Table, is_cornered: bool, what: str) -> tuple[bool, list[str]]:
     """Whether the first row or column holds numbers that are labels, and a doubt if they may as well be weights."""
-    values = [number(text) for text in line]
+    values = list(map(number, line)) if len(set(line)) == len(line) else []
     if len(values) < 2 or None in values or len(set(values)) < len(values):
         return False, []
     others = {number(word) for word in rest.cells().words}
@@ -159,7 +157,9 @@ def _are_true(cells: Table) -> np.ndarray:
     """Which cells mark a member. The letters n and f are false only beside y and t."""
     used = {word.lower() for word in cells.cells().words}
     false = {no for yes, no in ("yn", "tf") if yes in used}
-    return np.array([not (_FALSE.fullmatch(word) or word.lower() in false) for word in cells.words])[cells.ids]
+    return np.array(
+        [not (_FALSE.fullmatch(word) or word.lower() in false or number(word) == 0) for word in cells.words]
+    )[cells.ids]
 
 
 def _distinct(texts: list[str], count: int) -> Sequence[Hashable]:
@@ -170,12 +170,15 @@ def _distinct(texts: list[str], count: int) -> Sequence[Hashable]:
 
 def _odd_cells(members: Table, header: list[str]) -> tuple[str, ...]:
     """A doubt about words that may mean absence, or about a few columns that are filled unlike all the others."""
-    words = members.cells().words
-    if len({word.lower() for word in words if not is_number(word)}) > 1:
+    kinds = Numbering().extend(
+        "1" if is_number(word) or MARK.fullmatch(word) else word.lower() for word in members.words
+    )
+    if varies(members.columns, np.array(kinds)[members.ids]).any():
+        words = members.cells().words
         return (f"each of {', '.join(map(repr, words[:6]))} was taken to mark a member; empty the cells that do not",)
     odd = np.unique(members.columns[members.ids != np.bincount(members.ids, minlength=1).argmax()])
     is_full = np.bincount(members.columns)[odd] == np.count_nonzero(members.widths)
-    if 0 < 2 * len(odd) <= len(np.unique(members.columns)) and is_full.any():
+    if len(odd) and 2 * len(odd) <= len(np.unique(members.columns)) and is_full.any():
         column = int(odd[is_full][0])
         return (
             f"column {header[column] or column!r} was taken for a group; name it in node= if it describes the nodes",

@@ -9,13 +9,15 @@ from theory._parts.groups import Integers, Numbering, from_numbers
 
 from ._file import Ambiguous, Unreadable
 from ._header import Header, plain, role_of
+from ._histogram import TOTAL
 from ._labels import MISSING, labels_of, refuse_damage, refuse_hidden_rows
 from ._layout import Layout
 from ._lines import SPACES, Lines
 from ._numerals import is_number, whole_number
 from ._reading import Found, counted, look_alikes
-from ._table import Table
+from ._table import Table, varies
 
+_LISTING = re.compile(r"[^&]*[;|].*")
 _WEIGHTS = ("weight", "number", "share")
 
 
@@ -28,7 +30,7 @@ def read_memberships(header: Header, layout: Layout) -> Found:
         table.refuse(table.widths < len(header.names), "a cell is missing; complete the row, or remove it")
     _check_length(header.body)
     node, group = columns_of(header, table, layout)
-    doubts = []
+    doubts: list[str] = []
     if layout.columns:
         table, doubts = _complete_rows(table, node, group)
     (labels, nodes), (names, owners) = (_named(table, part, header, layout, part is node) for part in (node, group))
@@ -60,7 +62,11 @@ def columns_of(header: Header, table: Table, layout: Layout) -> tuple[list[int],
     if len(free) < 2:
         raise Ambiguous("it has no two columns for the node and the group, since weights are neither", header.line)
     first, second = free[:2]
-    is_reversed = roles and (roles[first] in ("group", "count") or roles[second] in ("node", "members"))
+    is_reversed = roles and (
+        roles[first] in ("group", "count")
+        or roles[second] in ("node", "members")
+        or plain(header.names[second]) in ("source", "from")
+    )
     return ([second], [first]) if is_reversed else ([first], [second])
 
 
@@ -84,13 +90,14 @@ def _are_fractions(words: list[str]) -> bool:
 
 
 def _complete_rows(table: Table, node: list[int], group: list[int]) -> tuple[Table, list[str]]:
-    """Without the rows whose node or group is empty, or marked as missing."""
-    known = table.where(np.array([not MISSING.fullmatch(word) for word in table.words])[table.ids])
+    """Without a row of totals, and the rows whose node or group is empty or marked as missing."""
+    is_total = table.matching(TOTAL) & (table.rows == len(table.numbers) - 1) & np.isin(table.columns, node)
+    known = table.where(~table.matching(MISSING) & ~is_total)
     has_node, has_group = (known.where(np.isin(known.columns, part)).widths > 0 for part in (node, group))
     if (is_whole := has_node & has_group).all():
         return table, []
     first = table.numbers[is_whole.argmin()]
-    doubt = f"{counted(np.sum(~is_whole), 'row')} without a node or a group were skipped, the first on line {first}"
+    doubt = f"skipped {counted(int(np.sum(~is_whole)), 'row')} without a node or a group, the first on line {first}"
     return table.of_rows(is_whole), [doubt]
 
 
@@ -118,7 +125,7 @@ def _signs_of_other_columns(
     others = [column for column in range(int(table.columns.max()) + 1) if column not in used]
     if repeats and (others or not layout.format):
         yield "a node comes twice in a group"
-    if any(";" in word or "|" in word for word in table.words) and any(";" in text for text in table.texts(used[0])):
+    if table.where(table.columns == used[0]).matching(_LISTING).any():
         yield "a cell of the nodes holds a list"
     for column in others[:50]:
         name, part = header.names[column] if header.names else "", table.where(table.columns == column)
@@ -126,9 +133,7 @@ def _signs_of_other_columns(
             continue
         if not header.names and all(map(is_number, part.cells().words)):
             continue
-        one_value = np.zeros(len(owners), np.int64)
-        one_value[owners[part.rows]] = part.ids
-        if np.any(one_value[owners[part.rows]] != part.ids):
+        if varies(owners[part.rows], part.ids).any():
             yield f"{header.title([column])} varies within a group, and may name it or divide it"
 
 

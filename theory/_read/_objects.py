@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._file import Unreadable, check_expansion
-from ._layout import Column
 from ._lines import Lines, lines_of
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
     from pandas import DataFrame
 
 
@@ -26,17 +26,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
-def sheet_lines(data: bytes, sheet: Column | None) -> tuple[Lines, str, tuple[str, ...]]:
-    """The lines of a sheet, its name, and a doubt if the user has not chosen among several."""
-    book = _opened(data)
-    names = [page.title for page in book.worksheets]
-    filled = [page.title for page in book.worksheets if any(cell is not None for row in page.values for cell in row)]
-    by_key = {str(position): name for position, name in enumerate(names)}
-    if isinstance(sheet, str) or str(sheet) not in by_key:
-        by_key |= {name.casefold(): name for name in names}
-    if (name := (filled or names)[0] if sheet is None else by_key.get(str(sheet).casefold())) is None:
-        raise Unreadable(f"it has no sheet {sheet!r}; give sheet= (--sheet) one of {', '.join(map(repr, names))}")
-    page = book[name]
+def sheets_of(data: bytes) -> dict[str, Lines]:
+    return {page.title: _sheet_lines(page) for page in _opened(data).worksheets}
+
+
+def _sheet_lines(page: Worksheet) -> Lines:
     rows = [list(row) for row in page.values]
     for merged in page.merged_cells.ranges:  # a cell that spans several rows holds for each
         for row in rows[merged.min_row : merged.max_row]:
@@ -44,9 +38,7 @@ def sheet_lines(data: bytes, sheet: Column | None) -> tuple[Lines, str, tuple[st
     used = [column for column, cells in enumerate(zip(*rows, strict=True)) if any(one is not None for one in cells)]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([_cell(row[column]) for column in used] for row in rows)
-    doubt = f"only its sheet {name!r} was read; give sheet= (--sheet) one of {', '.join(map(repr, filled))}"
-    lines = replace(lines_of(text.getvalue()), declared="," if len(used) > 1 else None)
-    return lines, name, (doubt,) * (sheet is None and len(filled) > 1)
+    return replace(lines_of(text.getvalue()), declared="," if len(used) > 1 else None)
 
 
 def _opened(data: bytes) -> Workbook:

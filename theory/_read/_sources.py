@@ -18,9 +18,9 @@ from ._file import Unreadable, load, option, text_of
 from ._hmetis import read_hmetis
 from ._json import looks_like_json, read_json
 from ._layout import TABLES, Layout
-from ._lines import lines_of
+from ._lines import Lines, lines_of
 from ._matrix import read_matrix, read_matrix_market
-from ._objects import frame_lines, is_workbook, sheet_lines
+from ._objects import frame_lines, is_workbook, sheets_of
 from ._reading import Found
 from ._text import read_table
 
@@ -30,12 +30,7 @@ _ENDINGS = {".json": "json", ".hif": "json", ".hgr": "hmetis", ".hmetis": "hmeti
 def from_file(path: Path, layout: Layout) -> Found:
     data, source = load(path), json.dumps(str(path), ensure_ascii=False)
     if is_workbook(data) and layout.format in (None, *TABLES):
-        lines, sheet, doubts = sheet_lines(data, layout.sheet)
-        try:
-            found = read_table(lines, layout, source)
-        except Unreadable as error:
-            raise Unreadable(" Also, ".join([str(error), *doubts]), f"sheet {sheet!r}{error.place}") from None
-        return found._replace(notes=(f"sheet {sheet!r}", *found.notes), doubts=found.doubts + doubts)
+        return _from_workbook(sheets_of(data), layout, source)
     if layout.sheet is not None:
         raise Unreadable("this is no workbook, so it has no sheets; leave out sheet=")
     text = text_of(data)
@@ -50,6 +45,29 @@ def from_file(path: Path, layout: Layout) -> Found:
     if format == "mtx":
         return read_matrix_market(text)
     return read_hmetis(lines_of(text)) if format == "hmetis" else read_json(text, layout.format)
+
+
+def _from_workbook(sheets: dict[str, Lines], layout: Layout, source: str) -> Found:
+    """The sheet that was chosen, or else the first that can be read."""
+    filled = [name for name, lines in sheets.items() if len(lines)]
+    choice = f"give sheet= (--sheet) one of {', '.join(map(repr, filled))}"
+    if layout.sheet is None:
+        names = filled or list(sheets)
+    else:
+        named = [name for name in sheets if name.casefold() == str(layout.sheet).casefold()]
+        placed = [name for position, name in enumerate(sheets) if str(position) == str(layout.sheet)]
+        names = (named + placed if isinstance(layout.sheet, str) else placed + named)[:1]
+    errors = []
+    for name in names:
+        try:
+            found = read_table(sheets[name], layout, source)
+        except Unreadable as error:
+            others = f" For another sheet, {choice}" * (len(names) > 1)
+            errors.append(Unreadable(f"{error}{others}", f"sheet {name!r}{error.place}"))
+        else:
+            doubts = (f"only its sheet {name!r} was read; {choice}",) * (len(names) > 1)
+            return found._replace(notes=(f"sheet {name!r}", *found.notes), doubts=found.doubts + doubts)
+    raise errors[0] if errors else Unreadable(f"it has no sheet {layout.sheet!r}; {choice}")
 
 
 def _format_of(path: Path, text: str, given: str | None) -> str | None:

@@ -45,6 +45,10 @@ class Table(NamedTuple):
     def where(self, keep: np.ndarray) -> Table:
         return self._replace(ids=self.ids[keep], rows=self.rows[keep], columns=self.columns[keep])
 
+    def matching(self, pattern: re.Pattern[str]) -> np.ndarray:
+        """Which cells match as a whole."""
+        return np.fromiter(map(bool, map(pattern.fullmatch, self.words)), bool, len(self.words))[self.ids]
+
     def of_rows(self, keep: np.ndarray) -> Table:
         part = self.where(keep[self.rows])
         return part._replace(rows=(np.cumsum(keep) - 1)[part.rows], numbers=self.numbers[keep])
@@ -95,6 +99,13 @@ class Table(NamedTuple):
         )
 
 
+def varies(keys: Integers, values: Integers) -> np.ndarray:
+    """For each entry, whether the entries with its key have several values."""
+    one_value = np.zeros(keys.max(initial=0) + 1, np.int64)
+    one_value[keys] = values
+    return (np.bincount(keys, values != one_value[keys]) > 0)[keys]
+
+
 def table_of(lines: Lines, separator: str) -> Table:
     return _of_integers(lines, separator) or _of_words(lines, separator)
 
@@ -109,17 +120,24 @@ def _of_integers(lines: Lines, separator: str) -> Table | None:
     starts, lengths = edges[::2], edges[1::2] - edges[::2]
     if not len(starts) or lengths.max() > 18 or np.any((codes[starts] == ord("0")) & (lengths > 1)):
         return None
-    line_ends = np.flatnonzero(codes == ord("\n"))
-    rows = np.searchsorted(line_ends, starts) - 1
-    marks = np.flatnonzero(codes == ord(separator))
-    columns = np.searchsorted(marks, starts) - np.searchsorted(marks, line_ends)[rows]
-    if separator != SPACES and np.any((np.diff(rows) == 0) & (np.diff(columns) == 0)):
-        return None
-    values, ids = np.unique(
-        np.fromstring(data.replace(separator.encode(), b" "), np.int64, sep=" "), return_inverse=True
-    )
+    rows = np.cumsum(codes == ord("\n"), dtype=np.int32)[starts].astype(np.int64) - 1
+    columns = rows
+    if separator != SPACES:
+        marks = np.cumsum(codes == ord(separator), dtype=np.int32)
+        columns = (marks[starts] - marks[codes == ord("\n")][rows]).astype(np.int64)
+        if np.any((np.diff(rows) == 0) & (np.diff(columns) == 0)):
+            return None
+    values, ids = _numbered(np.fromstring(data.replace(separator.encode(), b" "), np.int64, sep=" "))
     table = Table(["", *map(str, values.tolist())], ids + 1, rows, columns, lines.numbers)
     return table.packed() if separator == SPACES else table
+
+
+def _numbered(values: Integers) -> tuple[Integers, Integers]:
+    """`np.unique` with its inverse. That sorts, which outgrows the caches, so small integers are counted instead."""
+    if values.max() > 4 * len(values):
+        return np.unique(values, return_inverse=True)
+    is_used = np.bincount(values) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[values]
 
 
 def _of_words(lines: Lines, separator: str) -> Table:

@@ -7,7 +7,7 @@ from ._contacts import TIME
 from ._file import Ambiguous, option
 from ._header import Header, find_header, plain, role_of
 from ._layout import Layout
-from ._lines import HEAD, NUMERIC, SPACES, Lines
+from ._lines import HEAD, NUMERIC, SPACES, Lines, split
 from ._table import table_of
 
 
@@ -36,10 +36,12 @@ def _header_naming(lines: Lines, wanted: list[str]) -> Header:
     keys, found = {plain(name) or name for name in wanted}, []
     for line, text, start in places:
         for separator in lines.declared or "\t;,|" + SPACES:
-            names, body = replace(lines, texts=[text]).cells(0, separator), lines.after(start, 100)
+            names, body = [name.strip() for name in split(text, separator)], lines.after(start, 100)
             if keys <= {plain(name) or name for name in names}:
                 is_below = start and any(keys <= {*map(plain, body.cells(0, mark))} for mark in "\t;,|" + SPACES)
-                fits = sum(len(names) == len(body.split(row, separator)) for row in range(len(body)))
+                fits = sum(
+                    0 <= len(names) - len(body.split(row, separator)) <= names.count("") for row in range(len(body))
+                )
                 rank = not is_below, fits > 0, separator != SPACES and len(names) > 1, -line
                 found.append((rank, Header(names, body, separator, line)))
     if not found:
