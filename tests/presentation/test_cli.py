@@ -8,7 +8,7 @@ from sim._presentation.cli import COMMANDS, main
 QUICK = ["--runs", "300", "--seed", "1"]
 
 
-@pytest.mark.parametrize("command", [command.__name__.rpartition(".")[2] for command in COMMANDS])
+@pytest.mark.parametrize("command", COMMANDS)
 def test_help(command, capsys):
     with pytest.raises(SystemExit) as stop:
         main([command, "--help"])
@@ -67,12 +67,23 @@ def test_derive(arguments, last_line, capsys):
         ("check --sizes uniform", "lacks its parameter"),
         ("check --sizes uniform:3,4", "repeated parameter"),
         ("check --sizes empirical:3=1,3=2", "twice"),
-        ("check --sizes poisson:3", "neither a known family nor a file"),
+        ("check --sizes lognormal:3", "neither a known family nor a file"),
         ("check --sizes uniform:3 --rule dictator", "unknown"),
         ("derive critical_q --sizes powerlaw:1e999999999", "not a number"),
         ("derive critical_q --sizes uniform:1/0", "not a number"),
         ("derive critical_q --sizes uniform:open('made','w')", "not a number"),
         ("derive critical_q --digits 100000", "above the limit"),
+        ("derive drift --zealots 0.1", "no pair"),
+        ("derive drift --zealots 0.6,0.4", "no free agent"),
+        ("derive drift --q sine:0.2,0.1", "lacks its parameter period"),
+        ("derive drift --q sine:0.2,0.1,0", "not positive"),
+        ("derive drift --q step:0,1,5,until=2", "not positive"),
+        ("derive drift --q ramp:0,1,2,3,4", "repeated parameter"),
+        ("derive drift --q sin(t)", "known shape"),
+        ("derive drift --p sine:open('made'),1,1", "not a number"),
+        ("derive critical_q --sizes poisson:4,n_min=5,n_max=4", "no size is left"),
+        ("derive critical_q --size 5", "--size is for a file"),
+        ("regimes --zealots 0.1,0", "--zealots is for a check"),
         ("derive everything", "unknown"),
     ],
 )

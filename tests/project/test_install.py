@@ -44,17 +44,18 @@ def test_the_wheel_holds_two_packages_with_the_notebooks_inside(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     sources = [path for package in ("theory", "sim") for path in (ROOT / package).rglob("*.py")]
-    assert {name.partition("/")[0] for name in names} == {"theory", "sim"}
+    assert {name.partition("/")[0] for name in names} == {"theory", "sim", "_hypermajority.py"}
     assert {path.relative_to(ROOT).as_posix() for path in sources} | {"theory/py.typed", "sim/py.typed"} <= names
     assert {name for name in names if "ipynb" in name} == {f"sim/_notebooks/{name}" for name in NOTEBOOKS}
     assert not [name for name in names if "__pycache__" in name]
 
 
-def test_an_editable_install_points_at_the_checkout_and_copies_nothing(tmp_path):
+def test_an_editable_install_points_at_the_checkout_and_copies_only_the_entry(tmp_path):
     with zipfile.ZipFile(
         next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["editable"]))
     ) as archive:
-        (pointer,) = (name for name in archive.namelist() if ".dist-info/" not in name)
+        (pointer,) = (name for name in archive.namelist() if name.endswith(".pth"))
+        assert {name for name in archive.namelist() if ".dist-info/" not in name} == {pointer, "_hypermajority.py"}
         assert archive.read(pointer).decode().strip() == str(ROOT)
 
 
@@ -63,6 +64,13 @@ def test_check_runs_from_the_wheel(site, elsewhere):
     assert "Uniform(3)" in report
     paths = elsewhere(sys.executable, "-c", "import sim, theory; print(sim.__file__, theory.__file__, sep='\\n')")
     assert paths.splitlines() == [str(site / package / "__init__.py") for package in ("sim", "theory")]
+
+
+def test_a_users_own_modules_do_not_shadow_the_command(site, tmp_path):
+    for name in "sim.py", "theory.py":
+        (tmp_path / name).write_text("raise SystemExit('shadowed')")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([".", str(site)])}
+    assert "mean_size = 3" in run(site / "bin" / "hypermajority", "derive", "mean_size", cwd=tmp_path, env=environment)
 
 
 def test_the_wheel_hands_out_its_notebooks(site, elsewhere, tmp_path):

@@ -1,7 +1,6 @@
 """`hypermajority derive`: the steps to one quantity, their verification, and the value."""
 
 import argparse
-from typing import Any
 
 import sympy
 
@@ -15,7 +14,7 @@ NEED_A_FIELD = ("R", "L", "drift", "second_moment", "diffusion", "relaxation_rat
 """These keep the symbol q unless it is given."""
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     summary = "derive a quantity from the update rule, and verify each step"
     parser = commands.add_parser("derive", help=summary, description=summary.capitalize() + ".")
     parser.add_argument("quantity", metavar="QUANTITY", help=f"one of {', '.join(QUANTITIES)}")

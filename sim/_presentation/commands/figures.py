@@ -3,7 +3,6 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import Any
 
 from sim._simulator.observables import MAX_N
 from sim._studies.sweep.driver import Sweep
@@ -11,13 +10,13 @@ from sim._studies.sweep.executors import engaged
 from sim._studies.sweep.forecast import seconds_left
 
 from .options import parse_integer
-from .sweep import add_worker_options, counts, plain_warnings
+from .sweep import add_worker_options, counts
 
 DRAWING = 2.0
 """Roughly the seconds for the lines and the files of one figure."""
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "figures",
         help="draw the paper's eight figures",
@@ -49,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     settings = scale.runs, given["seed"], args.store or folder / "store"
 
-    with plain_warnings(), engaged(args.scheduler, given["workers"]) as workers:
+    with engaged(args.scheduler, given["workers"]) as workers:
         left = [entry for _, rows in chosen for entry in Sweep(rows, *settings).unfinished]
         seconds = seconds_left(left, workers.threads) + DRAWING * len(chosen)
         runs = sum(entry.missing for entry in left if entry.point.is_random)

@@ -1,10 +1,11 @@
 """`hypermajority lab`: open the notebooks in JupyterLab."""
 
 import argparse
+import os
 import signal
 from pathlib import Path
-from typing import Any
 
+from sim._presentation import entry
 from theory import ModelError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -14,7 +15,7 @@ SHIPPED, CHECKOUT = _PACKAGE / "_notebooks", _PACKAGE.parent / "notebooks"
 FOLDER = "hypermajority-notebooks"
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     summary = "open the notebooks in JupyterLab"
     parser = commands.add_parser(
         "lab",
@@ -42,6 +43,7 @@ def run(args: argparse.Namespace) -> None:
         folder = Path(given or FOLDER).expanduser().resolve()
         print(copy_notebooks(source, folder), flush=True)
     if not args.copy_only:
+        _prefer_our_packages(folder)
         _launch([str(folder), *options])
 
 
@@ -60,6 +62,9 @@ def copy_notebooks(source: Path, folder: Path) -> str:
         except FileExistsError:
             if not target.is_file() or target.read_bytes() != content:
                 different.append(target.name)
+        except OSError:
+            target.unlink(missing_ok=True)  # or half a notebook on a full disk would pass for the user's own
+            raise
     kept = f"\nKept your own {', '.join(different)}. To get a fresh copy, move yours away." * bool(different)
     return f"Copied {copied} notebook{'s' * (copied != 1)} to {folder}.{kept}"
 
@@ -88,6 +93,13 @@ def _takes_value(word: str) -> bool:
     return word.lstrip("-") not in {*LabApp.flags, *flags}
 
 
+def _prefer_our_packages(folder: Path) -> None:
+    """A kernel looks for modules beside its notebook, and on PYTHONPATH, before it finds ours."""
+    if any(map(entry.shadows, [str(folder), *os.environ.get("PYTHONPATH", str(folder)).split(os.pathsep)])):
+        os.environ["PYTHONSTARTUP"] = entry.__file__  # which each kernel runs first
+        print("Your own sim.py or theory.py cannot be imported in these notebooks; rename it to use it.", flush=True)
+
+
 def _launch(arguments: list[str]) -> None:
     """In this very process, so that the kernel is this Python and Ctrl-C is Jupyter's to handle."""
     from jupyterlab.labapp import LabApp
@@ -96,7 +108,7 @@ def _launch(arguments: list[str]) -> None:
     LabApp.launch_instance(arguments)
 
 
-def _shut_down(*_: Any) -> None:
+def _shut_down(*_: object) -> None:
     """In a terminal Jupyter replaces this handler. Elsewhere it tidies up its kernels and files only on SIGTERM."""
     if not callable(signal.getsignal(signal.SIGTERM)):
         raise KeyboardInterrupt

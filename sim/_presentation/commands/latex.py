@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
 from theory import derive, latex
 from theory._for_studies import QUANTITIES
@@ -10,7 +9,7 @@ from theory._for_studies import QUANTITIES
 from .options import add_model_options, model_from, parse_number
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "latex",
         help="export a model's results, or a derivation, as LaTeX",

@@ -1,7 +1,6 @@
 """`hypermajority regimes`: the table of regimes in α, or the check of one law."""
 
 import argparse
-from typing import Any
 
 import sympy
 
@@ -13,7 +12,7 @@ from .options import add_model_options, model_from, parse_number
 _LAW = {"limit": "0", "constant": "1", "power": "0", "logs": "0"}
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "regimes",
         help="print the large-N regimes in alpha, or check a law",
@@ -46,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
 def _table(args: argparse.Namespace) -> int:
     from theory.asymptotic import regimes
 
-    _refuse(args, (*_LAW, "q", "kappa", "unbalanced", "plot"), "a check; give --sizes as well")
+    _refuse(args, (*_LAW, "q", "kappa", "zealots", "unbalanced", "plot"), "a check; give --sizes as well")
     if args.rule != "majority" or args.p != "1/2":
         raise ModelError("the table is for strict majority at p = 1/2; give --sizes to check another model")
     table = regimes(*args.quantities, eta=None if args.eta is None else parse_number(args.eta, "eta"))
