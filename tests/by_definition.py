@@ -1,7 +1,9 @@
 """The paper's definitions as plain sums in exact fractions. They share no code with `theory`."""
 
+from collections import Counter
 from fractions import Fraction
-from math import comb
+from itertools import combinations, product
+from math import comb, prod
 
 import mpmath
 import sympy
@@ -34,6 +36,23 @@ def moment(weights, c, measure, q=0, p=Fraction(1, 2), ties="keep"):
             field = p * measure(n - l) + (1 - p) * measure(-l)
             total += weight * comb(n, l) * c**l * (1 - c) ** (n - l) * ((1 - q) * rule + q * field)
     return total / sum(weights.values())
+
+
+def among_zealots(n, c, zealots, outcomes, q=0, p=Fraction(1, 2)):
+    """The law of the jump in a group of n, member by member. `outcomes(n, l)` is the rule's {l_after: chance}.
+
+    A member is a plus-zealot, a free plus, a free minus or a minus-zealot. Those asked to flip are drawn evenly.
+    """
+    shares, law = (zealots[0], c - zealots[0], 1 - c - zealots[1], zealots[1]), Counter()
+    for members in product(range(4), repeat=n):
+        weight, l = prod(shares[kind] for kind in members), sum(kind < 2 for kind in members)
+        branches = [(after, (1 - q) * chance) for after, chance in outcomes(n, l).items()]
+        for after, chance in [*branches, (n, q * p), (0, q * (1 - p))]:
+            holders = [kind for kind in members if (kind >= 2) == (after > l)]
+            draws = list(combinations(holders, abs(after - l)))
+            for asked in draws:
+                law[asked.count(2) - asked.count(1)] += weight * chance / len(draws)
+    return law
 
 
 def mean(weights, f):

@@ -139,7 +139,7 @@ def test_symbols_can_be_given_their_values_later():
 
 
 def test_plain_forms_for_a_symbolic_size():
-    assert theory.consensus_prefactor(Uniform(n), balanced=False) == 1 / n
+    assert theory.consensus_prefactor(Uniform(n), balanced=False).args == ((1 / n, n >= 3), (sympy.nan, True))
     assert theory.consensus_prefactor(Model(Uniform(n), q=q, p=1)).subs(n, 7) == Rational(1, 7)
 
 

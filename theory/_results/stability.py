@@ -69,10 +69,11 @@ def _kappa(argument: Argument) -> Expr | None:
         return None
     if q_c == 0:
         return None
-    kappa = q.xreplace({q_c: sympy.S.One}) if isinstance(q_c, sympy.Piecewise) else q / q_c
-    kappa = sympy.factor_terms(kappa) if q_c.is_number else kappa  # 1/q_c spreads its numerator over a surd
-    is_multiple = not isinstance(q_c, sympy.Piecewise) or kappa * q_c == q
-    return kappa if is_multiple and sympy.count_ops(kappa) < sympy.count_ops(q) else None
+    if isinstance(q_c, sympy.Piecewise):  # inverted, its cases would not cancel
+        kappa = q.xreplace({q_c: sympy.S.One})
+        return kappa if kappa * q_c == q else None
+    kappa = sympy.factor_terms(q / q_c) if q_c.is_number else sympy.powsimp(q / q_c)  # a number spreads over a surd
+    return kappa if sympy.count_ops(kappa) < sympy.count_ops(q) else None
 
 
 def for_relaxation_rate(model: Model | Sizes, N: Number | None) -> Argument:
