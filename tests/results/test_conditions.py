@@ -63,7 +63,7 @@ def test_disordering_is_logarithmic_only_above_the_spinodal():
 
 def test_a_trap_is_looked_for_once_the_symbols_have_values():
     prefactor = theory.disordering_prefactor(Model(Uniform(8), q=0.001, rule=rules.QVoter(a)))
-    trapped, free = 0.05, 0.1
+    trapped, free = 0.09, 0.2
     assert theory.relaxation_rate(Model(Uniform(8), q=0.001, rule=rules.QVoter(trapped))) > 0
     assert pickle.loads(pickle.dumps(prefactor)).subs(a, trapped) is nan
     for function in (sympy.lambdify(a, prefactor), theory.lambdify(a, prefactor)):
