@@ -81,7 +81,7 @@ def average(
         return None
     (final, sweeps), N = found, task.request.N
     starts = {name: final.measure(moments) for name, moments in final.moments.items()}
-    mean, stderr = final.measure(final.pooled)
+    mean, stderr = final.answer
     if not final.starts_agree:
         least, most = min(starts.values()).mean, max(starts.values()).mean
         mean, stderr = (least + most) / 2, max((most - least) / 2, *(each.stderr for each in starts.values()))

@@ -33,6 +33,9 @@ SETTLED = 8
 SIGMAS = 4.5
 """Starts disagree if they differ by this many standard errors."""
 
+RARE = 3
+"""The largest sizes count as unseen if fewer groups of them are expected. In a heavy tail they rule the moments."""
+
 FEW_NANOSECONDS = 10**7
 """A round that is over this soon is not worth threads."""
 
@@ -104,11 +107,27 @@ class Round:
             return Measurement(float(of(means.mean(axis=0), N)), float(math.sqrt(runs - 1) * without_each.std()))
 
     @cached_property
+    def answer(self) -> Measurement:
+        """The observable over all runs. Its error includes what groups too large to have come up could add."""
+        mean, stderr = self.measure(self.pooled)
+        (sizes, chances), N = self.task.dynamics.law, self.task.request.N
+        updates = len(self.pooled) * (SPANS - 1) * self.plan.span
+        is_rare = np.cumsum(chances[::-1])[::-1] * updates < RARE
+        moments = self.pooled.mean(axis=(0, 1))[:SIGNED]
+        powers, m, kicks = np.array([1, 2, 4]), moments[ABSOLUTE], sizes[is_rare, None] / N
+        changes = ((m + kicks) ** powers + np.abs(m - kicks) ** powers) / 2 - m**powers  # each lasts about τ/2
+        kicked = moments + self.tau / 2 * chances[is_rare] @ changes
+        with np.errstate(invalid="ignore"):
+            return Measurement(
+                mean, math.hypot(stderr, STATISTICS[self.task.request.observable.name].of(kicked, N) - mean)
+            )
+
+    @cached_property
     def tau(self) -> float:
         """In updates. It is about half a span if the spans are too short to tell, or if most runs never moved."""
         between = self.pooled[..., ABSOLUTE].var(axis=1, ddof=1)
         whole = between + self.pooled[..., VARIANCE].mean(axis=1)
-        return self.plan.span / 2 * (between.mean() / whole.mean() if np.median(whole) > 0 else 1.0)
+        return self.plan.span / 2 * (float(between.mean() / whole.mean()) if np.median(whole) > 0 else 1.0)
 
     @property
     def is_long(self) -> bool:
@@ -126,7 +145,7 @@ class Round:
 
     def shortfall(self, precision: float) -> float:
         """The factor by which the work must grow to reach this precision."""
-        mean, stderr = self.measure(self.pooled)
+        mean, stderr = self.answer
         wanted = precision * max(abs(mean), STATISTICS[self.task.request.observable.name].least_scale)
         return (stderr / wanted) ** 2 if wanted > 0 else 0.0
 

@@ -2,7 +2,7 @@
 
     D(q)   the slope of U against ln N: positive in the ordered phase, and negative just above the threshold
 
-Bisection first narrows q to where U falls. Each pass then fits a parabola to D at five values of q, and the next pass
+Bisection first narrows q to where U falls, and a few steps beyond look for signs of a discontinuous transition. Each pass then fits a parabola to D at five values of q, and the next pass
 is finer, around the zero of that parabola. Nothing is taken from the theory.
 """
 
@@ -10,6 +10,7 @@ import reprlib
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +26,13 @@ from .driver import key_of
 from .jobs import MAX_N, Job, checked_seed, job
 from .kernels.draws import Floats
 from .pool import ProgressBar, checked_workers
-from .stationary import SIGMAS, Measurement, lean
+from .stationary import Measurement, lean
 
 ORDERED, DISORDERED = 2 / 3, 0.15
 """U in the ordered phase; and a U below that of any known crossing."""
+
+DIP = 0.1
+"""Two phases that coexist take U far below zero. Near a continuous transition it stays above −DIP."""
 
 ROUGH = 0.1
 """The precision of each cumulant at first."""
@@ -73,10 +77,17 @@ class Search:
     def job_at(self, q: float, N: int) -> Job:
         return job("binder_cumulant", replace(self.models[N], q=q), N, max_time=self.max_time, quenched=self.quenched)
 
+    @cached_property
+    def has_heavy_tail(self) -> bool:
+        """Whether ⟨n⁴⟩ grows with N. Rare giant groups then make U negative all over the disordered phase."""
+        laws = [self.job_at(0.5, N).dynamics.law for N in (min(self.models), max(self.models))]
+        smaller, larger = (chances @ sizes**4.0 for sizes, chances in laws)
+        return larger > 1.2 * smaller
+
     def probe(self, q: float, precision: float) -> Probe:
         cumulants = [self._cumulant(q, N, precision) for N in self.models]
         smallest, largest = cumulants[0], cumulants[-1]
-        if largest.mean + SIGMAS * largest.stderr < min(smallest.mean, -DISORDERED):
+        if largest.mean + 3 * largest.stderr < min(smallest.mean, -DIP) and not self.has_heavy_tail:
             raise _discontinuous(q, f"Binder's cumulant dips to {largest.mean:.2f}, and deepens with N")
         levers = np.log(list(self.models)) - np.mean(np.log(list(self.models)))
         weights = levers / (levers @ levers)
@@ -86,7 +97,12 @@ class Search:
 
     def _cumulant(self, q: float, N: int, precision: float) -> Average:
         done, seed = len(self.probes), int(key_of(self.seed, len(self.probes), N)[0])
-        options = {"precision": precision, "runs": 16, "workers": self.workers, "carry_on": lambda _: self.bar.show(done)}
+        options = {
+            "precision": precision,
+            "runs": 16,
+            "workers": self.workers,
+            "carry_on": lambda _: self.bar.show(done),
+        }
         cumulant = average(self.job_at(q, N), seed, **options)  # type: ignore[arg-type]
         assert cumulant is not None
         if not cumulant._is_long:
@@ -152,7 +168,9 @@ def critical_q(
                 "the model favours one view, so order sets in smoothly and the cumulants need not cross; "
                 "use p = 1/2, as many zealots of each view, and a rule that treats both alike"
             )
-        (q, stderr), cumulant = _refine(search, *_bracket(search), wanted)
+        low, high = _bracket(search)
+        _look_beyond(search, high, high - low)
+        (q, stderr), cumulant = _refine(search, low, high, wanted)
     crossing = Crossing(q, stderr, cumulant, search.curves(), wanted, seed)
     if crossing._caveat:
         warnings.warn(f"{crossing._caveat}. Raise max_time, or give sizes further apart.", RuntimeWarning, stacklevel=2)
@@ -170,7 +188,9 @@ def _models(model: Model | Sizes | Iterable[Model | Hypergraph], N: Iterable[Num
     elif isinstance(model, Iterable) and N is None:
         models = [noisy(each) for each in model]
         if not all(isinstance(each.sizes, Hypergraph) for each in models):
-            raise ModelError("only a hypergraph brings its own N; for other sizes write critical_q(model, [1000, 4000])")
+            raise ModelError(
+                "only a hypergraph brings its own N; for other sizes write critical_q(model, [1000, 4000])"
+            )
         pairs = [(each.sizes.N, each) for each in models]  # type: ignore[attr-defined]
     else:
         raise ModelError(
@@ -196,6 +216,16 @@ def _bracket(search: Search) -> tuple[float, float]:
         low, high = (probe.q, high) if probe.is_ordered else (low, probe.q)
         ends[probe.is_ordered] = probe
     return low, high
+
+
+def _look_beyond(search: Search, q: float, step: float) -> None:
+    """Follow U into the disordered phase until it stops falling, since that is where a dip would be."""
+    deficit = 0.0
+    while not search.has_heavy_tail and (q := q + step) < 1:
+        before, deficit = deficit, search.probe(q, ROUGH).deficit
+        if deficit > ORDERED - DISORDERED and deficit < before + DIP / 2:
+            return
+        step *= 1.3
 
 
 def _refine(search: Search, low: float, high: float, wanted: float) -> tuple[Measurement, float]:

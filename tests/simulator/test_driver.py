@@ -6,6 +6,7 @@ import pickle
 import shutil
 import subprocess
 import sys
+import textwrap
 import threading
 from pathlib import Path
 
@@ -15,8 +16,8 @@ from scipy import stats
 
 import sim
 import theory
+from sim._simulator import job
 from sim._simulator.kernels import annealed, tables
-from sim._simulator.observables import job
 from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, random_hypergraph, rules
 from theory.symbols import q
 
@@ -38,8 +39,16 @@ def test_the_seed_alone_decides_the_samples(model, N, quenched):
     alone, *shared = (sim.consensus_time(model, N, runs=150, seed=1, workers=w, quenched=quenched) for w in (1, 2, 7))
     assert all(np.array_equal(alone.samples, other.samples) for other in shared)
     task = pickle.loads(pickle.dumps(job("consensus_time", model, N, quenched=quenched)))
-    blocks = np.concatenate([task.run(1, 0, 40), task.run(1, 40, 110)])
+    blocks = np.concatenate([task.outcomes(1, 0, 40), task.outcomes(1, 40, 110)])
     assert np.array_equal(task.estimate(blocks, 1).samples, alone.samples)
+
+
+def test_the_streams_of_the_first_release_are_kept():
+    ring = theory.Hypergraph([(i, (i + 1) % 12, (i + 5) % 12) for i in range(12)])
+    annealed_runs = sim.consensus_time(Geometric(mean=10), 1000, runs=4, seed=1)
+    quenched_runs = sim.disordering_time(Model(ring, q=0.4), 12, runs=4, seed=1, quenched=True)
+    assert np.rint(annealed_runs.samples * 1000).tolist() == [763, 653, 865, 761]
+    assert np.rint(quenched_runs.samples * 12).tolist() == [13, 52, 15, 5]
 
 
 def test_neighbouring_and_huge_seeds_share_no_runs():
@@ -197,7 +206,7 @@ def test_a_generic_processor_and_nowhere_to_write(tmp_path):
     for package in (sim, theory):
         source = Path(package.__file__).parent
         shutil.copytree(source, tmp_path / source.name, ignore=shutil.ignore_patterns("__pycache__"))
-    for path in (tmp_path / "sim" / "_kernels" / "__pycache__", tmp_path / "home"):
+    for path in (tmp_path / "sim" / "_simulator" / "kernels" / "__pycache__", tmp_path / "home"):
         path.touch()
     environment = {key: value for key, value in os.environ.items() if not key.startswith(("NUMBA", "XDG"))}
     environment |= {"HOME": str(tmp_path / "home"), "NUMBA_CPU_NAME": "generic"}
@@ -208,3 +217,22 @@ def test_a_generic_processor_and_nowhere_to_write(tmp_path):
     ).splitlines()
     assert Path(where.decode()).is_relative_to(tmp_path) and not list(tmp_path.rglob("*.nbi"))
     assert list(map(float, samples)) == sim.consensus_time(PowerLaw(2.5), 5000, runs=200, seed=5).samples.tolist()
+
+
+def test_a_full_disk_under_the_cache(tmp_path):
+    """A limit on the size of files lets the cache's index be written, and not the kernel that it names."""
+    script = """
+        import resource, sys
+        from theory._base.jit import kernel
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[1]), resource.RLIM_INFINITY))
+        print(kernel(lambda x: x + {step})(1))
+    """
+
+    def run(step, room):
+        (tmp_path / "add.py").write_text(textwrap.dedent(script).format(step=step))
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return int(subprocess.check_output([sys.executable, "add.py", str(room)], cwd=tmp_path, env=environment))
+
+    assert run(1, room=-1) == 2 and list(tmp_path.rglob("*.nbc"))
+    assert run(20, room=3000) == 21
+    assert not list(tmp_path.rglob("*.nbi")), "the index would lead to the older kernel"

@@ -8,9 +8,9 @@ from scipy import sparse, stats
 
 import sim
 from sim._simulator import dynamics as _dynamics
+from sim._simulator import jumps
 from sim._simulator import windows as _windows
 from sim._simulator.kernels import draws
-from sim._simulator.observables import jumps
 from theory import Empirical, Geometric, Model, PowerLaw, Uniform, exact, rules
 
 LEVEL = 1e-4
@@ -57,17 +57,6 @@ def assert_times_fit(estimate, model, N, start, low, high):
     assert stats.kstwo.sf(gap, estimate.runs) > LEVEL
 
 
-@pytest.fixture(params=[None, (5, 6, 1), (3, 4, 3), (0, 1, 1)], ids=str)
-def layout(request, monkeypatch):
-    """Any layout is exact. Poor ones make the rare paths common."""
-    if request.param:
-        shift, stride, reach = request.param
-        monkeypatch.setattr(_windows, "_layout", lambda N, small, law: (shift, stride, min(reach, len(law) - 1)))
-    _dynamics.annealed_dynamics.cache_clear()
-    yield
-    _dynamics.annealed_dynamics.cache_clear()
-
-
 @pytest.mark.usefixtures("layout")
 @pytest.mark.parametrize(
     "model",
@@ -95,7 +84,7 @@ def test_disordering_times_follow_the_chain():
 @pytest.mark.parametrize("n", [3, 11])
 def test_times_follow_the_chain_with_long_strides(n):
     model, N = Model(Uniform(n)), 4000
-    assert _dynamics.annealed_dynamics(model, N).windows.stride > 1
+    assert _dynamics.annealed_dynamics(model, N).tables.stride > 1
     estimate = sim.consensus_time(model, N, k0=2010, runs=30_000, seed=3)
     assert_times_fit(estimate, model, N, 1.0 * (np.arange(N + 1) == 2010), 1, N - 1)
 
@@ -127,7 +116,7 @@ def test_a_rule_is_asked_about_groups_too_large_to_tabulate():
 
 def test_a_geometric_tail_is_not_cut():
     dynamics = _dynamics.annealed_dynamics(Model(Geometric(mean=10), rule=LAZY), 10**4)
-    sizes = np.union1d(np.flatnonzero(dynamics.update.sizes >= 0), dynamics.by_hand.size)
+    sizes = np.union1d(np.flatnonzero(dynamics.rule.first_rows >= 0), dynamics.tables.untabulated.size)
     assert np.array_equal(sizes[:5000], np.arange(3, 5003))  # P(5002) is 1e-291
 
 
