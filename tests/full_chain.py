@@ -6,7 +6,7 @@ import numpy as np
 
 
 def branch_matrices(groups, N, rule, fixed=0):
-    """`matrix[old, new]` under the rule, under the field to −1, and under the field to +1. `fixed` marks the zealots."""
+    """`matrix[old, new]` under the rule, under the field to −1, and under the field to +1. `fixed` marks zealots."""
     matrices = np.zeros((3, 2**N, 2**N))
     for group in groups:
         mask = sum(1 << node for node in group)

@@ -35,7 +35,7 @@ class Average(Shown):
     stderr: float
     """Its standard error. If the starts disagree, it is at least half of their gap."""
     starts: dict[str, Measurement]
-    """The ``mean`` and ``stderr`` of the runs from each start: "ordered", "disordered", and at times "ordered at -1"."""
+    """The ``mean`` and ``stderr`` of the runs from each start: "ordered", "disordered", maybe "ordered at -1"."""
     starts_agree: bool
     """False if the runs remember their start, as with hysteresis."""
     autocorrelation_time: float

@@ -2,8 +2,9 @@
 
     D(q)   the slope of U against ln N: positive in the ordered phase, and negative just above the threshold
 
-Bisection first narrows q to where U falls, and a few steps beyond look for signs of a discontinuous transition. Each pass then fits a parabola to D at five values of q, and the next pass
-is finer, around the zero of that parabola. Nothing is taken from the theory.
+Bisection first narrows q to where U falls, and a few steps beyond look for signs of a discontinuous transition. Each
+pass then fits a parabola to D at five values of q, and the next pass is finer, around the zero of that parabola.
+Nothing is taken from the theory.
 """
 
 import reprlib

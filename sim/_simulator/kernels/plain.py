@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import inner, part
 from .draws import Floats, Integers, Words, below, locate, signed, uniform
-from .loop import Field, Limits, Views, field_at, loop_of
+from .loop import SPARE, Field, Limits, Views, field_at, loop_of
 from .rule import RuleTables, group_after
 
 Members = NDArray[np.uint32]
@@ -39,22 +39,23 @@ def advance(
     place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """One update: draw a group, and let the field or the rule say how many of its members end at +1."""
-    group = _draw_group(population, limits.N, place[len(place) - population.sizes[-1] :], rng)
-    n, l = len(group), count_plus(group, views)
+    n = _draw_group(population, limits.N, place[SPARE:], rng)
+    group = place[SPARE : SPARE + n]
+    l = count_plus(group, views)
     q, p = field_at(field, clock)
     after = group_after(rule, q, p, rng, n, l)
     return k + turn_members(group, views, rule, rng, l, after), 1, 30 * n
 
 
 @inner
-def _draw_group(population: Population, N: int, group: Integers, rng: Words) -> Integers:
-    """One of the hypergraph's groups, or else n distinct agents with n drawn from P(n). `group` has room for any."""
+def _draw_group(population: Population, N: int, group: Integers, rng: Words) -> int:
+    """Fill `group` with one of the hypergraph's groups, or else with n distinct agents, n from P(n). Returns n."""
     if len(population.members):
         chosen = below(rng, len(population.offsets) - 1)
         first, n = population.offsets[chosen], population.offsets[chosen + 1] - population.offsets[chosen]
         for i in range(n):
             group[i] = population.members[first + i]
-        return group[:n]
+        return n
     n = population.sizes[locate(population.cumulative, 0, len(population.sizes) - 1, uniform(rng))]
     drawn = 0
     while drawn < n:
@@ -62,7 +63,7 @@ def _draw_group(population: Population, N: int, group: Integers, rng: Words) -> 
         for i in range(drawn):
             is_new &= group[i] != group[drawn]
         drawn += is_new
-    return group[:n]
+    return n
 
 
 @inner
