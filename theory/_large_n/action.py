@@ -19,7 +19,7 @@ from theory._base.errors import MAX_GROUP, ModelError
 from theory._parts.sizes import Sizes
 from theory._question.model import Model
 
-from .jumps import Floats, JumpLaw
+from .jumps import Floats, JumpLaw, is_tabulated
 from .landscape import Landscape
 
 Momentum = Callable[[Landscape, Floats], Floats]
@@ -31,7 +31,7 @@ _DEGREE = 47
 _WEAK = 3e-6
 """A tilt of the typical jump below this is lost in rounding, and the diffusion's momentum is the better one."""
 
-_MOST_SIZES = {"tabulated": 400, "majority": 20_000}
+_MOST_SIZES, _MOST_TABULATED = 10**6, 400
 
 
 def diffusive_momentum(landscape: Landscape, c: Floats) -> Floats:
@@ -58,7 +58,7 @@ def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats
     model = landscape.model
     require_light_tail(model)
     sizes = model.sizes._support(None, MAX_GROUP)
-    most = _MOST_SIZES["majority" if model.rule._ties or model.q == 1 else "tabulated"]
+    most, growth = (_MOST_TABULATED, 1.4) if is_tabulated(model) else (_MOST_SIZES, 3)
     theta = diffusive_momentum(landscape, c)
     typical_jump = np.sqrt(landscape.flow.s(c) + 1)
     is_open = np.abs(theta) * typical_jump > _WEAK
@@ -70,10 +70,9 @@ def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats
         jumps = JumpLaw(model, sizes[min(count, len(sizes)) - 1])
         theta[is_open] = _root(jumps, c[is_open], rough[is_open], doubt)
         is_open &= np.abs(theta - rough) > tolerance * np.abs(theta) + 1e-10
-        is_good_enough = count * 3 // 2 > most and np.allclose(theta, rough, rtol=1e-5, atol=0)
-        if count >= len(sizes) or not is_open.any() or is_good_enough:
+        if count >= len(sizes) or not is_open.any():
             return theta
-        count, doubt = count * 3 // 2, 1e-3
+        count, doubt = min(round(count * growth), max(most, count + 1)), 1e-3
     raise ModelError(
         f"the action of {model} has not settled with {most} different sizes: rare large groups do the escape; "
         "give the sizes a lower cutoff n_max, or use theory.exact with log=True"

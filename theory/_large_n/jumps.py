@@ -15,6 +15,8 @@ from scipy import special
 from theory._question.model import Model
 from theory.rules import Rule
 
+from .thinning import thinned
+
 Floats = NDArray[np.float64]
 
 
@@ -26,16 +28,21 @@ class Tilt(NamedTuple):
     down: Floats
 
 
+def is_tabulated(model: Model) -> bool:
+    """Whether the rule has to be read group by group."""
+    return model.q != 1 and model.rule._ties is None
+
+
 class JumpLaw:
     """The jumps that groups up to the size `cut` make. Larger groups do nothing."""
 
     def __init__(self, model: Model, cut: int) -> None:
         self.rule, self.zealots = model.rule, [float(fraction) for fraction in model.zealots]
         self.chances = [float(chance) for chance in model._field.chances]
-        self.sizes, log_chances = model.sizes._log_table(None, cut)
+        table = model.sizes._log_table(None, cut)
+        self.sizes, log_chances = table if is_tabulated(model) else thinned(*table)
         self.log_chances = log_chances - _log_sum(log_chances)
-        is_tabulated = self.chances[0] > 0 and self.rule._ties is None
-        self.terms = _terms(self.rule, self.sizes, self.log_chances) if is_tabulated else None
+        self.terms = _terms(self.rule, self.sizes, self.log_chances) if is_tabulated(model) else None
 
     def cumulant(self, c: Floats, theta: Floats) -> Floats:
         """ln ⟨e^(rθ)⟩, at each c with its own θ."""

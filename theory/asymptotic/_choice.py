@@ -7,6 +7,7 @@ from fractions import Fraction
 from theory._base.errors import ModelError
 from theory._base.numbers import exact
 from theory._large_n.landscape import Landscape, is_few
+from theory._large_n.single_agents import require_no_standstill
 from theory._large_n.traps import Journey, to_consensus
 from theory._question import Request
 
@@ -101,10 +102,13 @@ def _refuse_unstable_end(land: Landscape, start: Start, N: int) -> None:
             )
 
 
-def refuse_rare_falls(land: Landscape, start: Start, order: int) -> None:
+def refuse_slow_runs(land: Landscape, start: Start, order: int) -> None:
     """Raise if the runs that fall into a metastable state, against the flow, stay so long that they move the mean."""
     journey = to_consensus(land)
-    if not journey.traps or start.fraction in journey.goals:
+    if start.fraction in journey.goals:
+        return
+    require_no_standstill(land)
+    if not journey.traps:
         return
     exponent = _exponent(journey, start)
     if exponent is None:  # a large group of the field frees a run in a time that is a power of N

@@ -6,7 +6,7 @@ from scipy import special
 
 from theory._base.numbers import Number
 from theory._large_n.landscape import MAX_N, Landscape, landscape
-from theory._large_n.steady import require_last_step
+from theory._large_n.single_agents import require_last_step
 from theory._parts.sizes import Sizes
 from theory._question import Numbers, Value, ask
 from theory._question.model import Model

@@ -103,7 +103,10 @@ class DrivenFlow:
         reach = min(math.sqrt(V / self.request.N), c - low, high - c)
         margin = 1e-12 * (end - begin) + 4 * math.ulp(end)  # at a turn itself the field may belong to either side
         v, slope, s = self.moments(min(max(time, begin + margin), end - margin), c + reach * np.array([0, -1, 1]))
-        bend = abs((v[2] - v[1]) / (2 * reach) - slope) if reach > 1e-7 else 0  # the error of the slope that V sees
+        bend = 0.0
+        if reach > 1e-6:  # the error of the slope that V sees, and that of the mean beside its distance from an end
+            bias = (v[1] - 2 * v[0] + v[2]) / reach**2 * V / (2 * self.request.N)
+            bend = abs((v[2] - v[1]) / (2 * reach) - slope) + abs(bias) / min(c - low, high - c)
         closing = 0 if watch is None else slope if abs(c - watch) < 1e-7 else v[0] / (c - watch)
         return [v[0], 2 * slope * V + s - v[0] ** 2, bend + 2 * min(slope, 0) * error, closing]
 

@@ -12,7 +12,7 @@ from theory._parts.sizes import Sizes
 from theory._question import Numbers, Value
 from theory._question.model import Model
 
-from ._choice import NEAR, destination, refuse_rare_falls, route, starts_of
+from ._choice import NEAR, destination, refuse_slow_runs, route, starts_of
 from ._constants import Constants, Real, ask_law
 from ._routes import Start
 
@@ -66,7 +66,7 @@ def consensus_time(
     times = []
     for start in starts_of(request):
         taken = route(constants, start, order)
-        refuse_rare_falls(land, start, order)
+        refuse_slow_runs(land, start, order)
         times.append(_presented(taken.leading_time() if order == 1 else taken.time(), constants))
     if not land.has_moment(Rational(999, 1000)) and land.model.sizes.largest(land.N) == land.N:
         warn(

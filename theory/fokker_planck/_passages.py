@@ -9,6 +9,7 @@ from theory._base.errors import ModelError
 from theory._base.numbers import Number
 from theory._large_n.jumps import Floats
 from theory._large_n.landscape import Landscape, landscape
+from theory._large_n.single_agents import require_no_standstill
 from theory._large_n.traps import to_consensus, to_disorder
 from theory._parts.sizes import Sizes
 from theory._question import Numbers, Request, Value, ask
@@ -66,6 +67,7 @@ def consensus_time(
     laws = _laws_of_starts(request)
     means = np.array([counts @ np.exp(log_weights) for counts, log_weights in laws]) / agents
     check_ends(land)
+    require_no_standstill(land)
     check_starts(land, agents, means)
     counts = np.unique(np.concatenate([np.zeros(1), *(counts for counts, _ in laws)]))
     logs = solved_at(counts / agents, land, agents, span, lambda cells: cells.log_times(*absorbs))
