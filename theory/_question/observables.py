@@ -58,6 +58,8 @@ class Observable:
     """Whether it has a value at each time. Only such an observable takes a field that varies."""
     until: str | None = None
     """For a law of a time: the end that it waits for."""
+    is_limit: bool = False
+    """Whether it exists only as N → ∞, so that no simulation at one N has it."""
 
     @property
     def label(self) -> str:
@@ -89,7 +91,7 @@ _ALL = (
     Observable("susceptibility", None, never),
     Observable("binder_cumulant", None, never),
     Observable("relaxation_rate", None, never, "per sweep"),
-    Observable("critical_q", None, never),
+    Observable("critical_q", None, never, is_limit=True),
     Observable("time_course", at_random, never, over_time=True),
     Observable("survival", at_random, at_consensus, over_time=True, until="consensus"),
     Observable("survival", in_order, at_disorder, over_time=True, until="disorder"),

@@ -1,12 +1,14 @@
 """`hypermajority check`: hold the theory to a simulation."""
 
+from __future__ import annotations
+
 import argparse
 import json
+from contextlib import suppress
 from typing import Any
 
 from sim._studies.check import check
-from theory import Empirical, Geometric, Hypergraph, Model, PowerLaw, Uniform
-from theory._for_studies import Listed
+from theory import Empirical, Geometric, Hypergraph, Model, ModelError, PowerLaw, Uniform
 from theory._question import Sizes
 
 from .options import add_model_options, model_from, parse_integer, parse_sizes
@@ -24,7 +26,7 @@ TOUR: dict[str, Sizes] = {
 }
 
 
-def add_to(commands: Any) -> None:
+def add_to(commands: argparse._SubParsersAction) -> None:
     summary = "compare a model's theory with its simulation"
     parser = commands.add_parser(
         "check",
@@ -37,6 +39,9 @@ def add_to(commands: Any) -> None:
     parser.add_argument("--seed", help="the seed (default: a fresh one, which the report records)")
     parser.add_argument("--workers", help="threads (default: one for each processor)")
     parser.add_argument("--quenched", action="store_true", help="make all the runs on the file's own groups as well")
+    parser.add_argument(
+        "--observables", nargs="+", metavar="NAME", help="simulate only these (default: all that apply)"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(run=run)
 
@@ -47,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     options: dict[str, Any] = {key: parse_integer(text, key, least[key], 10**1000) for key, text in texts.items()}
     reports = {}
     for title, model, N in _cases(args, options.pop("N", None)):
-        reports[title] = check(model, N, quenched=args.quenched, **options)
+        reports[title] = check(model, N, quenched=args.quenched, observables=args.observables, **options)
         if not args.json:
             print(f"{title}\n{reports[title]}\n" if title else reports[title], flush=True)
     passed = all(reports.values())
@@ -70,8 +75,12 @@ def _cases(args: argparse.Namespace, N: int | None) -> list[tuple[str, Model, in
 
 
 def _default_N(sizes: Sizes) -> int:
+    """The nodes of what was read, or else room for ten groups of the largest size that must fit."""
     if isinstance(sizes, Hypergraph):
         return sizes.N
-    if not isinstance(sizes, Listed) or sizes.free_symbols:
+    if nodes := getattr(getattr(sizes, "reading", None), "nodes", None):
+        return nodes
+    with suppress(ModelError):
+        sizes.largest(100)  # a law that is cut at N needs no room
         return 1000
-    return getattr(getattr(sizes, "reading", None), "nodes", None) or max(1000, 10 * int(sizes.largest()))
+    return max(1000, 10 * int(largest)) if (largest := sizes.largest()).is_Integer else 1000

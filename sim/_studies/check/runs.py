@@ -12,6 +12,7 @@ from sim._simulator import job
 from sim._studies import levels
 from theory import ModelError
 from theory._question import Observable
+from theory._question.observables import variants
 
 from .bench import RUNS, Bench
 from .questions import Question, best_level
@@ -31,7 +32,7 @@ def rows(bench: Bench, question: Question) -> Iterator[Row]:
         level = best_level(bench, observable, question.arguments.get("times"))
         answer = question.answer(level, bench)
         expected = levels.value_of(answer).ravel()
-        _require_reach(bench, question, expected)
+        _require_reach(bench, question, level, expected)
         result = bench.measure(observable.name, **question.arguments, **_effort(bench, observable))
     except ModelError as error:
         for name in question.names():
@@ -51,12 +52,13 @@ def most_sweeps(bench: Bench) -> float:
     return UPDATES_PER_RUN * max(bench.runs, 1000) / bench.N
 
 
-def _require_reach(bench: Bench, question: Question, expected: Floats) -> None:
+def _require_reach(bench: Bench, question: Question, level: str, expected: Floats) -> None:
     observable = question.observable
-    if observable.is_time:
-        limit = job(observable.name, bench.model, bench.N, **question.arguments).max_time
-        if not 15 * expected[0] <= limit:
-            raise ModelError(f"A time of {expected[0]:.3g} sweeps is too long to simulate.")
+    if observable.start is not None and not observable.over_time:
+        until_the_end = question._replace(observable=variants("consensus_time")[0])
+        duration = expected[0] if observable.is_time else until_the_end.values(level, bench)[0]
+        if not 15 * duration <= job(observable.name, bench.model, bench.N, **question.arguments).max_time:
+            raise ModelError(f"A run takes {duration:.3g} sweeps, which is too long to simulate.")
     if observable.start is None:
         orders = {round(abs(c - 0.5), 4) for c, is_stable in bench.flow.fixed_points if is_stable}
         if len(orders) > 1:

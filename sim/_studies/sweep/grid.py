@@ -13,8 +13,8 @@ from sim._studies import axes
 from sim._studies.axes import as_float, axis, choice, optional_axis
 from sim._studies.levels import LEVELS, SIM, takes
 from theory import Hypergraph, Model, ModelError, symbols
-from theory._question import OBSERVABLES, Observable, Sizes, checked_times, exact, numeric, observable, show
-from theory._question.observables import variants
+from theory._question import Observable, Sizes, checked_times, exact, numeric, observable, show
+from theory._question.observables import every_observable, variants
 
 from .point import Point
 
@@ -106,7 +106,7 @@ class _Options:
 
 def _observables(names: object, until: object) -> list[Observable]:
     asked = []
-    for name in axis(names, "observable", choice(*OBSERVABLES)):
+    for name in axis(names, "observable", choice(*dict.fromkeys(each.name for each in every_observable()))):
         ends = [each.until for each in variants(name) if each.until]
         asked += [observable(name, end) for end in optional_axis(until if ends else None, "until", choice(*ends))]
     return asked

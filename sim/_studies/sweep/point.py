@@ -95,6 +95,8 @@ def compute(point: Point, seed: int, runs: range, code: str, stop: Event | None 
         with refusing_memory_error(f"the level {point.level} at N = {point.N}", "lower N, or give it more memory"):
             if not point.is_random:
                 return _whole(function(point.model, **point.arguments))
+            if observable(point.observable).is_limit:
+                return f"one N has no {point.observable}; call sim.{point.observable} with a list of them"
             arguments = point.arguments
             precision = arguments.pop("precision", PRECISION)
             task, stop = job(point.observable, point.model, **arguments), stop or Event()
