@@ -21,6 +21,7 @@ WRITTEN_OUT = 64
 """For a larger group the functions keep their names, until `doit`."""
 
 _REST = sympy.Symbol("tail_rest", real=True)
+"""Off the cut, Hoeffding's bound leaves a rest that dies exponentially. A limit that depends on its factor keeps it."""
 
 
 class _OfGroup(sympy.Function):
@@ -109,6 +110,9 @@ class B(_OfGroup):
             raise sympy.core.function.ArgumentIndexError(self, argindex)
         return n * (B(n - 1, k - 1, c) - B(n - 1, k, c))
 
+    def _eval_rewrite_as_tractable(self, n: Expr, k: Expr, c: Expr, limitvar: Expr = _REST, **hints: object) -> Expr:
+        return _REST * sympy.exp(-(_excess(self, n, k, limitvar) ** 2) * n)
+
     def _eval_rewrite_as_binomial(self, n: Expr, k: Expr, c: Expr, **hints: object) -> Expr:
         return sympy.binomial(n, k) * c**k * (1 - c) ** (n - k)
 
@@ -158,16 +162,21 @@ class BetaI(_OfGroup):
         return (k + m - 1) * B(k + m - 2, k - 1, c)
 
     def _eval_rewrite_as_tractable(self, k: Expr, m: Expr, c: Expr, limitvar: Expr = _REST, **hints: object) -> Expr:
-        """A step, and by Hoeffding's bound a rest that dies exponentially. A limit that depends on the rest keeps it."""
-        excess = c - sympy.limit(k / (k + m), limitvar, sympy.oo)
-        if not (k + m).has(limitvar) or excess.has(limitvar) or not excess.is_nonzero:
-            raise NotImplementedError(f"{self} has a known limit only for large groups, at a number c off its cut")
+        excess = _excess(self, k + m, k, limitvar)
         return sympy.Heaviside(excess) + _REST * sympy.exp(-(excess**2) * (k + m))
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         k, m, c = map(printer._print, self.args)
         text = f"I_{{{c}}}({k}, {m})"
         return text if exp is None else f"{text}^{{{exp}}}"
+
+
+def _excess(function: _OfGroup, size: Expr, cut: Expr, limitvar: Expr) -> Expr:
+    """How far c lies above the cut of a large group."""
+    excess = function.args[2] - sympy.limit(cut / size, limitvar, sympy.oo)
+    if not size.has(limitvar) or excess.has(limitvar) or not excess.is_nonzero:
+        raise NotImplementedError(f"{function} has a known limit only for large groups, at a number c off its cut")
+    return excess
 
 
 def at_least(n: Expr, k: Expr, c: Expr) -> Expr:

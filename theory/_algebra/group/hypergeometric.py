@@ -44,16 +44,16 @@ class Series(Certificate):
 
     def holds(self) -> bool:
         """The equation leaves free only the powers y^(1−b), so the first terms fix the rest."""
-        lowered = applied(sympy.Mul(*(i + a - 1 for a in self.below)), self.closed)
+        lowered = applied(sympy.Mul(*(i + a - 1 for a in self.below)), self.closed) - self._constant
         raised = y * applied(sympy.Mul(*(i + a for a in self.above)), self.closed)
-        if not is_zero(lowered - raised - math.prod(a - 1 for a in self.below)):
-            return False
-        count = max(1, *(math.floor(2 - a) for a in self.below))
-        return sympy.limit((self.closed - sum(self.first_terms(count))) / y ** (count - 1), y, 0) == 0 and all(
-            sympy.limit((self.closed - sum(self.first_terms(count))) / y ** (1 - a), y, 0) == 0
-            for a in self.below
-            if a < 1
-        )
+        free = max([0, *(1 - a for a in self.below)])
+        rest = self.closed - sympy.Add(*self.first_terms(math.floor(free) + 1))
+        return is_zero(lowered - raised) and sympy.limit(rest / y ** free, y, 0) == 0
+
+    @property
+    def _constant(self) -> Expr:
+        """What the first term leaves in the equation."""
+        return sympy.Mul(*(a - 1 for a in self.below))
 
     @property
     def words(self) -> str:
@@ -65,7 +65,7 @@ class Series(Certificate):
     @property
     def equations(self) -> tuple[sympy.Eq, ...]:
         t, (theta, G) = sympy.IndexedBase("t"), sympy.symbols("theta G", commutative=False)
-        lowered = sympy.Mul(*(theta + a - 1 for a in self.below), G) - math.prod(a - 1 for a in self.below)
+        lowered = sympy.Mul(*(theta + a - 1 for a in self.below), G) - self._constant
         raised = y * sympy.Mul(*(theta + a for a in self.above), G)
         return equation(t[i + 1] / t[i], sympy.factor(self.ratio)), equation(lowered, raised)
 

@@ -61,8 +61,12 @@ class _Parts:
             return part
         if part.is_Add or part.is_Mul:
             return part.func(*map(self.rational, part.args))
-        if part.is_Pow or isinstance(part, sympy.exp):
+        if part.is_Pow:
             return self._power(part.base, part.exp)
+        if isinstance(part, sympy.erfc):
+            return 1 - self.rational(sympy.erf(part.args[0]))
+        if part.args and all(argument.is_number for argument in part.args[:2]):
+            return self._function(part)
         if isinstance(part, B):
             return self._chance(Place(*part.args[:2]), part.args[2])
         if isinstance(part, BetaI):
@@ -75,18 +79,22 @@ class _Parts:
         return self._function(part)
 
     def _function(self, part: Expr) -> Expr:
-        alike = (known for known in list(self.named) if type(known) is type(part) and isinstance(known, sympy.Function))
-        same = (
-            known
-            for known in alike
-            if len(known.args) == len(part.args) and all(map(self._same, known.args, part.args))
-        )
-        return self._name(part if part in self.named else next(same, part))
+        for known in [known for known in self.named if type(known) is type(part) and isinstance(part, sympy.Function)]:
+            if known == part or (len(known.args) == len(part.args) and all(map(self._same, known.args, part.args))):
+                return self.named[known]
+            if isinstance(part, sympy.erf) and self._same(known.args[0], -part.args[0]):
+                return -self.named[known]
+        return self._name(part)
 
     def _same(self, one: Expr, other: Expr) -> bool:
-        if one == other or not (isinstance(one, Expr) and isinstance(other, Expr)):
+        """Products of roots are equal if their squares are, and the factors outside the roots have the same sign."""
+        if one == other or not (isinstance(one, Expr) and isinstance(other, Expr)) or (one - other).is_Rational:
             return one == other
-        return self.vanishes(self.rational(one) - self.rational(other))
+        if self.vanishes(self.rational(one) - self.rational(other)):
+            return True
+        outside = [_outside_roots(part) for part in (one, other)]
+        is_alike = outside != [one, other] and sympy.cancel(outside[0] / outside[1]).is_positive
+        return bool(is_alike) and self.vanishes(self.rational(one**2) - self.rational(other**2))
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
         constant, rest = sympy.expand(exponent).as_coeff_Add()
@@ -164,6 +172,13 @@ class _Parts:
         return known.get(home.cut, self._name((BetaI, home, point))) + chance * self.rational(
             home.tail_of(place, point)
         )
+
+
+def _outside_roots(product: Expr) -> Expr:
+    def is_root(factor: Expr) -> bool:
+        return isinstance(factor, sympy.Abs) or (factor.is_Pow and (2 * factor.exp).is_odd)
+
+    return sympy.Mul(*(factor for factor in sympy.Mul.make_args(product) if not is_root(factor)))
 
 
 def _factors(base: Expr) -> list[tuple[Expr, Expr]]:

@@ -10,9 +10,12 @@ from theory._algebra.summand import Piece, Summand
 from theory._base.errors import ModelError
 from theory.rules import Rule
 from theory.rules._conditions import Cut
-from theory.symbols import c, n
+from theory.symbols import c, l, n
 
+from .binomial import B
+from .parity import Pairs
 from .telescoping import Telescoping, telescope
+from .tidy import factored
 
 NAMES = {
     "drift": ("DeltaM", r"\Delta M"),
@@ -53,10 +56,25 @@ def _from_cut(change: Telescoping, cut: Cut, residue: int) -> list[Piece]:
     return [piece for piece in pieces if piece.factor != 0]
 
 
+def sums_by_cases(rule: Rule, kind: str) -> tuple[int, list[sympy.Sum]]:
+    """The least size from which the moment is the total of these sums, one for each stretch between two cuts."""
+    first, cuts, polynomials = rule._pieces(kind)  # type: ignore[misc]
+    starts = [*map(_least, cuts), n + 1]
+    stretches = zip(polynomials, starts, starts[1:], strict=False)
+    return first, [sympy.Sum(factored(P) * B(n, l, c), (l, low, end - 1)) for P, low, end in stretches if factored(P) != 0]
+
+
+def _least(cut: Cut) -> Expr:
+    """In the middle it is counted from j + 1, the least l ≥ n/2, or from n − j, the least l > n/2."""
+    if (cut.a, cut.b) != (2, 1):
+        return cut.least(n)
+    return (n - Pairs(n) if cut.d % 2 else Pairs(n) + 1) + cut.d // 2
+
+
 def by_outcomes(rule: Rule, kind: str, size: int) -> Expr:
     """The moment of one size, from the rule's own outcomes."""
-    chances = (math.comb(size, l) * c**l * (1 - c) ** (size - l) for l in range(size + 1))
-    return sympy.Add(*(rule._mean(size, l, kind) * chance for l, chance in enumerate(chances)))
+    chances = (B._written_out(size, count, c) for count in range(size + 1))
+    return sympy.Add(*(rule._mean(size, count, kind) * chance for count, chance in enumerate(chances)))
 
 
 def _where_possible(rule: Rule, kind: str, size: int) -> Expr:

@@ -46,7 +46,8 @@ class _OfParity(sympy.Function):
         return None if self.has(x) else True
 
     def _eval_rewrite_as_tractable(self, size: Expr, limitvar: Expr | None = None, **hints: object) -> Expr:
-        return self._for_large_size() if limitvar is None or size.has(limitvar) else self
+        grows = limitvar is None or sympy.limit(size, limitvar, sympy.oo) == sympy.oo
+        return self._for_large_size() if grows else self.func(size).doit()
 
 
 class Pairs(_OfParity):

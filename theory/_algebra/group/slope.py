@@ -26,8 +26,8 @@ class b(sympy.Function):
 
     @classmethod
     def eval(cls, j: Expr) -> Expr | None:
-        if j == sympy.oo:
-            return j
+        if j.is_infinite:
+            return sympy.oo
         return _exactly(int(j)) if j.is_Integer and 0 <= 2 * j < EXACT_UP_TO else None
 
     def doit(self, **hints: object) -> Expr:
@@ -69,7 +69,7 @@ class b(sympy.Function):
         return _stirling(j, 1) if j.as_coeff_exponent(x)[1] < 0 else self.subs(x, 0)
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        if not self.is_number:
+        if not (self.is_number and self.args[0].is_finite):
             return None
         ctx = context(prec + 2 * GUARD + 2 * int(abs(self.args[0]) + 1).bit_length())
         return sympy.Float._new(_value(ctx, real(ctx, self.args[0]))._mpf_, prec)

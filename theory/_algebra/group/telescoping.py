@@ -18,6 +18,7 @@ from theory.symbols import c, l, n
 
 from .binomial import B, at_least
 from .certificate import Certificate, equation
+from .tidy import factored
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,11 @@ class Telescoping(Certificate):
         """The factor of B(k) in the sum over l ≥ k."""
         return -k * self.Q.xreplace({l: k})
 
-    def sum_from(self, k: Expr) -> Expr:
-        """Σ P(l) B(l) over l ≥ k, for any integer k."""
-        if k in (0, n + 1):
-            return self.a if k == 0 else sympy.S.Zero
-        return self.a * at_least(n, k, c) + self.boundary(k) * B(n, k, c)
+    def over(self, low: Expr, high: Expr) -> list[Expr]:
+        """The terms of Σ P(l) B(l) from l = low to high, for any integers: the chance of the range, and its ends."""
+        ends = [(sign, k) for sign, k in ((1, low), (-1, high + 1)) if k not in (0, n + 1)]
+        chance = int(low == 0) + sympy.Add(*(sign * at_least(n, k, c) for sign, k in ends))
+        return [factored(self.a) * chance, *(factored(sign * self.boundary(k)) * B(n, k, c) for sign, k in ends)]
 
     @property
     def words(self) -> str:
@@ -67,4 +68,4 @@ def telescope(P: Expr) -> Telescoping:
         top = sympy.Poly.from_dict({(0, *key[1:]): a for key, a in rest.terms() if key[0] == power}, l, n, c)
         Q -= top * sympy.Poly(l ** (power - 1), l, n, c)
         rest += top * sympy.Poly((n - l) * c * (l + 1) ** (power - 1) - (1 - c) * l**power, l, n, c)
-    return Telescoping(P, sympy.factor(rest.as_expr() / below), (1 - c) * sympy.factor(Q.as_expr() / below))
+    return Telescoping(P, factored(rest.as_expr() / below), factored((1 - c) * Q.as_expr() / below))

@@ -1,104 +1,159 @@
-"""A derivation, its steps, and the record of their verification."""
+"""A derivation, and the record of its verification."""
 
 from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import sympy
 from sympy import Expr
 
+from theory._algebra.conditions import Condition
+from theory._algebra.names import Name
+from theory._base.public import public
 from theory._question.model import Model
 
+from .step import Step, Verdict
 from .verify import verdicts
 
-
-@dataclass(frozen=True)
-class Step:
-    """The claim `left = source = right`. The source is a definition, or an operation on earlier results."""
-
-    left: Expr
-    source: Expr
-    right: Expr
-    reason: str
-
-    @property
-    def sides(self) -> list[Expr]:
-        """The three sides, without repeats."""
-        return list(dict.fromkeys((self.left, self.source, self.right)))
-
-    def __str__(self) -> str:
-        return " = ".join(map(str, self.sides))
-
-    def _repr_markdown_(self) -> str:
-        left, *rest = map(sympy.latex, self.sides)
-        joint = r" \\ &= " if sum(map(len, rest)) > 150 else " = "
-        return f"{self.reason}\n\n$$ \\begin{{aligned}} {left} &= {joint.join(rest)} \\end{{aligned}} $$"
+__all__ = ["Derivation", "Step", "Verdict", "Verification"]
 
 
-class Verdict(NamedTuple):
-    step: Step
-    passed: bool
-    method: str
-    """It starts with "symbolically", "exactly" or "numerically"."""
-
-
+@public("theory")
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """One verdict for each step. It is true if they all passed."""
+    """What `Derivation.verify` found. It is true if every step passed.
+
+    Attributes
+    ----------
+    verdicts : tuple
+        One for each step, with its ``step``, whether it ``passed``, whether it is ``proved``, and the ``method``.
+
+    Examples
+    --------
+    >>> from theory import Geometric, derive
+    >>> from theory.symbols import x
+    >>> derive("mean_size", Geometric(x)).verify().proved
+    True
+    """
 
     verdicts: tuple[Verdict, ...]
 
     @property
     def passed(self) -> bool:
+        """Whether every step holds, by a proof or at samples."""
         return all(verdict.passed for verdict in self.verdicts)
+
+    @property
+    def proved(self) -> bool:
+        """Whether every step holds by a proof."""
+        return all(verdict.proved for verdict in self.verdicts)
+
+    @property
+    def summary(self) -> str:
+        """The outcome in one sentence."""
+        if self.proved:
+            return "Proved: every step holds identically."
+        status = "sampled" if self.passed else "FAILS"
+        numbers = [str(number) for number, verdict in enumerate(self.verdicts, 1) if verdict.status == status]
+        which = f"step{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+        return f"Not proved: {which} could only be sampled." if self.passed else f"Not proved: it FAILS at {which}."
 
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
-        return "\n".join(
+        rows = (
             f"{number:2}. {step.left}: {'holds' if passed else 'FAILS'}, checked {method}"
             for number, (step, passed, method) in enumerate(self.verdicts, 1)
         )
+        return "\n".join([*rows, self.summary])
 
     def _repr_html_(self) -> str:
         rows = "".join(
-            f"<tr><td>{number}</td><td>${html.escape(sympy.latex(step.left))}$</td>"
-            f"<td>{'holds' if passed else '<b>FAILS</b>'}</td><td>{html.escape(method)}</td></tr>"
-            for number, (step, passed, method) in enumerate(self.verdicts, 1)
+            f"<tr><td>{number}</td><td>${html.escape(sympy.latex(verdict.step.left))}$</td>"
+            f"<td>{verdict.status if verdict.passed else '<b>FAILS</b>'}</td><td>{html.escape(verdict.method)}</td></tr>"
+            for number, verdict in enumerate(self.verdicts, 1)
         )
-        return f"<table><tr><th>step</th><th></th><th>verdict</th><th>checked</th></tr>{rows}</table>"
+        head = "<tr><th>step</th><th></th><th>verdict</th><th>checked</th></tr>"
+        return f"<table>{head}{rows}</table><p>{self.summary}</p>"
 
 
+@public("theory")
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """The steps from a model's update rule to one quantity."""
+    """The steps from a model's update rule to one quantity, as `derive` returns them.
+
+    Attributes
+    ----------
+    quantity : str
+    model : Model
+    N : Expr or None
+        Where the sums over sizes are cut; None for N → ∞.
+    steps : tuple of Step
+    title : str
+    conditions : tuple
+        What the result needs, each with ``holds`` as a SymPy condition, and ``words``.
+
+    Notes
+    -----
+    Its display verifies it, so as to say of each step whether it is proved or sampled.
+
+    Examples
+    --------
+    >>> from theory import Uniform, derive
+    >>> derivation = derive("critical_q", Uniform(5))
+    >>> derivation.result, derivation.verify().proved
+    (7/15, True)
+    """
 
     quantity: str
     model: Model
     N: Expr | None
-    """Where the sums over sizes are cut; None for N → ∞."""
     steps: tuple[Step, ...]
+    title: str = ""
+    conditions: tuple[Condition, ...] = ()
 
     @property
     def result(self) -> Expr:
         """The closed form, which is the right side of the last step."""
         return self.steps[-1].right
 
+    def in_full(self, formula: Expr) -> Expr:
+        """A side of a step, or any formula in the steps' names, with what the steps found in place of each name."""
+        values: dict[Expr, Expr] = {}
+        for step in self.steps:
+            if isinstance(step.left, Name):
+                values[step.left] = step.right.xreplace(values)
+        return formula.xreplace(values)
+
     def verify(self) -> Verification:
-        """Check each step against the rule's own outcomes, sums taken term by term, and the steps before it."""
+        """Check each step against the rule and the steps before it: by a proof for every n, or else at samples."""
+        return self._verification
+
+    @cached_property
+    def _verification(self) -> Verification:
         found = verdicts(self.steps, self.model, self.N)
         return Verification(tuple(Verdict(step, *verdict) for step, verdict in zip(self.steps, found, strict=True)))
 
     def _title(self) -> str:
-        return f"{self.quantity} of {self.model}" + ("" if self.N is None else f" at N = {self.N}")
+        return f"{self.title or self.quantity} of {self.model}" + ("" if self.N is None else f" at N = {self.N}")
+
+    def _closing(self) -> list[str]:
+        needs = dict.fromkeys(condition.words for condition in self.conditions)
+        return [f"This holds provided that {'; '.join(needs)}."] * bool(needs) + [self.verify().summary]
 
     def __repr__(self) -> str:
-        steps = (f"{number:2}. {step.reason}\n    {step}" for number, step in enumerate(self.steps, 1))
-        return "\n".join([self._title(), *steps])
+        steps = (
+            f"{number:2}. {verdict.step.reason}\n    {verdict.step}    [{verdict.status}]"
+            for number, verdict in enumerate(self.verify().verdicts, 1)
+        )
+        return "\n".join([self._title(), *steps, *self._closing()])
 
     def _repr_markdown_(self) -> str:
-        steps = (f"**{number}.** {step._repr_markdown_()}" for number, step in enumerate(self.steps, 1))
-        return "\n\n".join([f"`{self._title().replace('`', '')}`", *steps])
+        steps = (
+            f"**{number}.** *({verdict.status})* {verdict.step._repr_markdown_()}"
+            for number, verdict in enumerate(self.verify().verdicts, 1)
+        )
+        return "\n\n".join([f"`{self._title().replace('`', '')}`", *steps, *self._closing()])

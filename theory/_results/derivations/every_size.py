@@ -1,0 +1,147 @@
+"""Prove that two sides agree for every size.
+
+A size is written as period·J + residue, which removes its floors and parities. From some J on, every linear condition
+has settled and every cut lies within the group, so that the claim is one identity. The sizes before that are numbers.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import sympy
+from sympy import Expr, Piecewise, Tuple, nan, oo
+from sympy.core.relational import Relational
+
+from theory._algebra.group import B, BetaI, Even, Pairs, b
+from theory._algebra.group.identity import is_zero
+
+from .concrete import Diverging
+from .formal import Moment
+
+ALWAYS_READ = 5
+"""The sizes up to this one are read from the rule's outcomes, even if the identity covers them."""
+
+MOST_CONDITIONS = 8
+
+InGroup = Callable[[Expr], Expr]
+Claim = Tuple
+"""A source and a right side."""
+
+
+def size_symbols(claim: Claim) -> list[sympy.Symbol]:
+    """The symbols in the sizes of its groups."""
+    sizes = [part.args[0] for part in claim.atoms(B, BetaI, Even, Pairs, b, sympy.Mod, sympy.floor)]
+    sizes += [part.args[1] for part in claim.atoms(Moment, BetaI)]
+    return sorted(Tuple(*sizes).free_symbols & claim.free_symbols, key=str)
+
+
+def instances(claim: Claim, in_group: InGroup, is_size: Callable[[Expr, int], bool]) -> Iterator[Claim]:
+    """Finitely many claims without floors and parities, which together say as much."""
+    symbols = [symbol for symbol in size_symbols(claim) if not isinstance(symbol, _Index)]
+    if not symbols:
+        yield in_group(claim)
+        return
+    symbol, general = symbols[0], in_group(claim)
+    period, J = _period(general, symbol), _Index("J", integer=True, nonnegative=True)
+    for residue in range(period):
+        on_class, start = _settled(_substituted(general, symbol, period * J + residue), J)
+        sizes = range(residue, max(period * start + residue, ALWAYS_READ + 1), period)
+        for instance in (*(claim.subs(symbol, size) for size in sizes if is_size(symbol, size)), on_class):
+            yield from instances(instance, in_group, is_size)
+
+
+class _Index(sympy.Dummy):
+    """The J of a class."""
+
+
+def _period(claim: Claim, symbol: Expr) -> int:
+    slopes = (part.args[0].diff(symbol) for part in claim.atoms(sympy.floor))
+    moduli = (part.args[1] for part in claim.atoms(sympy.Mod))
+    return math.lcm(2 if claim.has(Pairs, Even) else 1, *(k.q for k in slopes if k.is_Rational), *moduli)
+
+
+def _substituted(claim: Claim, symbol: Expr, size: Expr) -> Claim:
+    rounded = claim.atoms(Pairs, Even, sympy.floor, sympy.Mod)
+    exact = {part: part.func(*(sympy.expand(a.xreplace({symbol: size})) for a in part.args)) for part in rounded}
+    return claim.xreplace(exact | {symbol: size})
+
+
+def _settled(claim: Claim, J: Expr) -> tuple[Claim, int]:
+    """The claim for large J, and the J from which it is that."""
+    forms = [relation.lhs - relation.rhs for relation in claim.atoms(Relational)]
+    forms += [form for part in claim.atoms(B) for form in (part.args[1], part.args[0] - part.args[1])]
+    forms += [form for part in claim.atoms(BetaI) for form in part.args[:2]]
+    forms += [part.args[0] for part in claim.atoms(b)]
+    forms += [part.base for part in claim.atoms(sympy.Pow) if part.exp.is_negative]
+    polynomials = [form for form in forms if form.free_symbols == {J} and form.is_polynomial(J)]
+    roots = [root for form in polynomials for root in sympy.Poly(form, J).real_roots()]
+    start = max([0, *(int(sympy.floor(root)) + 1 for root in roots)])
+    decided = {each: each.subs(J, start) for each in claim.atoms(Relational) if each.lhs - each.rhs in polynomials}
+    claim = claim.xreplace(decided)
+    return claim.xreplace({part: part.subs(J, start) for part in claim.atoms(B, BetaI) if part.args[2] in (0, 1)}), start
+
+
+def branches(claim: Claim) -> Iterator[Claim]:
+    """The claim in each case of its conditions. One that only guards against nan need not be told apart."""
+    claim = claim.replace(lambda part: isinstance(part, Piecewise), _unguarded)
+    relations = sorted(claim.atoms(Relational), key=sympy.default_sort_key)
+    if not relations or len(relations) > MOST_CONDITIONS:
+        yield claim
+    elif bounds := [each for each in relations if each.lhs.is_Symbol and each.rhs.is_number]:
+        yield from _along(claim, [bound for bound in bounds if bound.lhs == bounds[0].lhs])
+    else:
+        alike = {each: each.negated for each in relations if each.negated == relations[0]}
+        for truth in (sympy.true, sympy.false):
+            yield from branches(claim.xreplace({relations[0]: truth} | dict.fromkeys(alike, ~truth)))
+
+
+def _along(claim: Claim, bounds: list[Relational]) -> Iterator[Claim]:
+    """At each bound on one symbol, and in each stretch between them."""
+    symbol, points = bounds[0].lhs, sorted({bound.rhs for bound in bounds})
+    between = [points[0] - 1, *((low + high) / 2 for low, high in zip(points, points[1:], strict=False)), points[-1] + 1]
+    seen = set()
+    for point, is_bound in (*product(between, [False]), *product(points, [True])):
+        truths = tuple(bound.subs(symbol, point) for bound in bounds)
+        if truths not in seen:
+            seen.add(truths)
+            case = claim.xreplace(dict(zip(bounds, truths, strict=True)))
+            yield from branches(case.subs(symbol, point) if is_bound else case)
+
+
+def _unguarded(cases: Piecewise) -> Expr:
+    values = {value for value, _ in cases.args if value is not nan}
+    return values.pop() if len(values) == 1 else cases
+
+
+def agree(source: Expr, right: Expr) -> bool | None:
+    """Whether two sides without cases are provably equal. None where the right side says that it has no value."""
+    if right is nan or (right.has(sympy.zoo) and source.has(sympy.zoo, nan)):
+        return None
+    if source.has(Diverging) and not right.has(Diverging):
+        source = _at_infinite_cutoff(source)
+    if right.has(oo, -oo) or source.has(oo, -oo):
+        return _is_same_infinity(source, right)
+    return is_zero(source - right)
+
+
+def _at_infinite_cutoff(source: Expr) -> Expr:
+    """The limit of a ratio of linear forms in diverging sums, which the fastest one decides. Any other is left."""
+    sums = list(source.atoms(Diverging))
+    fastest = next((one for one in sums if all((one.args[0] - other.args[0]).is_nonnegative for other in sums)), None)
+    names = {part: sympy.Dummy(positive=True) for part in sums}
+    above, below = sympy.together(source.xreplace(names)).as_numer_denom()
+    if fastest is None or any(part.diff(name).has(*names.values()) for part in (above, below) for name in names.values()):
+        return source
+    top, bottom = (part.diff(names[fastest]) for part in (above, below))
+    if bottom != 0:
+        return top / bottom
+    return source if below.has(*names.values()) else oo * sympy.sign(sympy.factor(top / below))
+
+
+def _is_same_infinity(one: Expr, other: Expr) -> bool:
+    def direction(infinity: Expr) -> Expr:
+        signs = infinity.xreplace({oo: sympy.S.One, -oo: sympy.S.NegativeOne})
+        return signs.replace(sympy.sign, lambda factor: factor)
+
+    are_infinite = all({oo, -oo} & set(sympy.Mul.make_args(side)) for side in (one, other))
+    return are_infinite and bool(sympy.cancel(direction(one) / direction(other)).is_positive)

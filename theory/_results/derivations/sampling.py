@@ -1,0 +1,85 @@
+"""Compare two sides at sample points, where no proof was found. The points lie where the functions vary."""
+
+from collections.abc import Callable, Iterator
+
+import sympy
+from sympy import Expr, Rational, nan
+from sympy.core.relational import Relational
+
+from theory import symbols
+from theory._base.errors import ModelError
+from theory._question.model import Model
+from theory.symbols import c
+
+from .every_size import Claim, InGroup
+
+DIGITS = 22
+ROUNDS = 6
+
+_SAMPLES = {
+    symbols.N: (61, 200, 1001),
+    symbols.x: ("1/2", "4/5", "1/7"),
+    symbols.alpha: ("37/10", "11/4", "9/4", "3/2"),
+    symbols.q: ("19/20", "9/10", "1/5"),
+    symbols.kappa: ("51/50", "101/100"),
+}
+_SIZES = (3, 4, 11, 40, 7, 6)
+_OTHER = ("7/10", "1/13", "19/20", "7/2", "1/40", "19/5")
+
+Point = dict[Expr, Expr]
+
+
+def at_samples(claim: Claim, model: Model, N: Expr | None, in_group: InGroup) -> tuple[bool, str]:
+    """Whether the sides agree wherever the right one has a value, which must be somewhere; and where that was tried."""
+    free, tried = sorted(claim.free_symbols, key=str), 0
+    for point in _points(claim, model, N):
+        try:
+            model.sizes._subs(point)
+            outcome = _agree(*(side.doit() if side.has(sympy.Sum) else side for side in in_group(claim.subs(point))))
+        except ModelError:
+            continue
+        if outcome is False:
+            return False, "numerically" + f", and fails at {point}" * bool(point)
+        tried += outcome is True
+    where = f", at {tried} values of {', '.join(map(str, free))}" if free else ""
+    return tried > 0, f"numerically, to {DIGITS} digits{where}"
+
+
+def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
+    choices = {symbol: _values(symbol, claim) for symbol in claim.free_symbols - {c}}
+    rounds = max([ROUNDS if claim.free_symbols else 1, *map(len, choices.values())])
+    for k in range(rounds):
+        point = {symbol: values[k % len(values)] for symbol, values in choices.items()}
+        if c in claim.free_symbols:
+            fractions = _fractions(claim, model, N, lambda formula, point=point: formula.subs(point))
+            yield from (point | {c: fraction} for fraction in (fractions[k % 2 :: 2] if point else fractions[k::rounds]))
+        else:
+            yield point
+
+
+def _values(symbol: Expr, claim: Claim) -> list[Expr]:
+    """Its usual values, and one on each side of every bound that a case puts on it."""
+    usual = [Rational(value) for value in _SAMPLES.get(symbol, _SIZES if symbol.is_integer else _OTHER)]
+    bounds = sorted(each.rhs for each in claim.atoms(Relational) if each.lhs == symbol and each.rhs.is_Rational)
+    near = [bound + side for bound in bounds for side in (Rational(1, 17), -Rational(1, 17))] * (not symbol.is_integer)
+    return usual + [value for value in dict.fromkeys(near) if value > 0 or not symbol.is_nonnegative]
+
+
+def _fractions(claim: Claim, model: Model, N: Expr | None, at: Callable[[Expr], Expr]) -> list[Expr]:
+    """A vote of n turns within 1/√n of ½, and the exit curve within 1/√N, so each such scale gets its points."""
+    scales = [at(model.sizes.largest(N)), *(part.args[0].diff(c) ** 2 for part in claim.atoms(sympy.erf, sympy.erfc))]
+    widths = [1 / (3 * sympy.sqrt(scale).evalf(3) + 3) for scale in map(at, scales) if scale.is_number and scale.is_finite and scale > 0]
+    near = (Rational(1, 2) + side * Rational(1, int(1 / width)) for width in widths for side in (1, -Rational(2, 3)))
+    return [Rational(1, 20), Rational(3, 5), Rational(5, 11), Rational(9, 10), *near]
+
+
+def _agree(source: Expr, right: Expr) -> bool | None:
+    """None where the right side says that it is undefined. Beyond 1e40 is infinity, and below 1e-40 is a lost zero."""
+    source, right = source.evalf(DIGITS + 15), right.evalf(DIGITS + 15)
+    if right is nan:
+        return None
+    if not (source.is_number and right.is_number and source.is_extended_real and right.is_extended_real):
+        return False
+    if right.is_infinite:
+        return bool(abs(source) > 1e40 and sympy.sign(source) == sympy.sign(right))
+    return bool(abs(source - right) <= Rational(1, 10**DIGITS) * abs(right) + (1e-40 if 0 in (source, right) else 0))
