@@ -65,10 +65,11 @@ def _done(operation: Expr) -> Expr:
 
 def _mean(summand: Expr) -> Expr:
     """The mean is linear."""
-    moments = sorted(summand.atoms(Moment), key=sympy.default_sort_key)
-    plain = summand.xreplace(dict.fromkeys(moments, sympy.S.Zero))
-    factors = {moment: summand.diff(moment) for moment in moments}
-    if any(factor.has(n) for factor in factors.values()) or not plain.is_polynomial(n):
+    names = {moment: sympy.Dummy() for moment in summand.atoms(Moment)}
+    linear = summand.xreplace(names)
+    plain = linear.xreplace(dict.fromkeys(names.values(), sympy.S.Zero))
+    factors = {moment: linear.diff(name) for moment, name in names.items()}
+    if any(factor.has(n, *names.values()) for factor in factors.values()) or not plain.is_polynomial(n):
         raise Unreadable(f"the mean of {summand} is none of the model's means")
     by_rule = (factor * Average(moment.args[0], *moment.args[2:]) for moment, factor in factors.items())
     by_size = (factor * size_average(power) for (power,), factor in sympy.Poly(plain, n).terms())
