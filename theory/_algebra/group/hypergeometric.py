@@ -34,10 +34,8 @@ class Series(Certificate):
 
     @property
     def term(self) -> Expr:
-        """t_i. The product (3/2)(5/2)...(i + 1/2) is b_i i!."""
-        rising = {Rational(3, 2): b(i) * sympy.factorial(i)}
-        above, below = ([rising.get(a, _rising(a)) for a in side] for side in (self.above, self.below))
-        return sympy.Mul(*above) / sympy.Mul(*below)
+        """t_i"""
+        return sympy.Mul(*map(_rising, self.above)) / sympy.Mul(*map(_rising, self.below))
 
     def first_terms(self, count: int) -> list[Expr]:
         return [sympy.Mul(*(self.ratio.subs(i, k) for k in range(m))) * y**m for m in range(count)]
@@ -71,9 +69,11 @@ class Series(Certificate):
 
 
 def _rising(a: Rational) -> Expr:
+    """a (a + 1) ... (a + i − 1), in factorials where it can be."""
     if a.is_Integer:
         return sympy.factorial(i + a - 1) / sympy.factorial(a - 1)
-    return sympy.gamma(i + a) / sympy.gamma(a)
+    over_factorial = {Rational(1, 2): sympy.binomial(2 * i, i) / 4**i, Rational(3, 2): b(i)}
+    return over_factorial[a] * sympy.factorial(i) if a in over_factorial else sympy.gamma(i + a) / sympy.gamma(a)
 
 
 def applied(polynomial: Expr, function: Expr) -> Expr:
