@@ -83,16 +83,19 @@ def _settled(claim: Claim, J: Expr) -> tuple[Claim, int]:
 
 def branches(claim: Claim) -> Iterator[Claim]:
     """The claim in each case of its conditions. One that only guards against nan need not be told apart."""
-    claim = claim.replace(lambda part: isinstance(part, Piecewise), _unguarded)
-    relations = sorted(claim.atoms(Relational), key=sympy.default_sort_key)
+    unguarded = claim.replace(lambda part: isinstance(part, Piecewise), _unguarded)
+    relations = sorted(unguarded.atoms(Relational), key=sympy.default_sort_key)
     if not relations or len(relations) > MOST_CONDITIONS:
-        yield claim
-    elif bounds := [each for each in relations if each.lhs.is_Symbol and each.rhs.is_number]:
-        yield from _along(claim, [bound for bound in bounds if bound.lhs == bounds[0].lhs])
+        yield unguarded
+    elif symbol := next((each.lhs for each in relations if _is_bound(each)), None):
+        yield from _along(claim, [each for each in claim.atoms(Relational) if _is_bound(each) and each.lhs == symbol])
     else:
-        alike = {each: each.negated for each in relations if each.negated == relations[0]}
         for truth in (sympy.true, sympy.false):
-            yield from branches(claim.xreplace({relations[0]: truth} | dict.fromkeys(alike, ~truth)))
+            yield from branches(claim.xreplace({relations[0]: truth, relations[0].negated: ~truth}))
+
+
+def _is_bound(relation: Relational) -> bool:
+    return relation.lhs.is_Symbol and relation.rhs.is_number
 
 
 def _along(claim: Claim, bounds: list[Relational]) -> Iterator[Claim]:

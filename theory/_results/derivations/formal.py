@@ -36,7 +36,7 @@ class Unreadable(Exception):
 
 def formal(side: Expr, known: dict[Expr, Expr], p: Expr) -> Expr:
     """With the earlier results in place of their names, and every operation done. The field points up with chance p."""
-    side = side.replace(_is_calculus, lambda part: part.doit()).xreplace(known)
+    side = side.replace(_is_calculus, lambda part: sympy.factor_terms(part).doit()).xreplace(known)
     side = side.replace(Jump, lambda *args: _jump(*args, p))
     return side.replace(lambda part: isinstance(part, Pending | Mean), _done)
 

@@ -14,6 +14,7 @@ from theory._algebra.group.hypergeometric import Series, i, y
 from theory._algebra.group.moments import NAMES, sums_by_cases
 from theory._algebra.group.neighbours import Recurrence
 from theory._algebra.group.telescoping import telescope
+from theory._algebra.means import Means, mean_of
 from theory._algebra.names import Name
 from theory._parts.sizes import Sizes
 from theory._parts.sizes.formula import SIZE
@@ -115,7 +116,7 @@ def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Exp
     steps[-1] = Step(function, total, closed.value, reason, closed.series)
     total = Sum(n**-exponent * name, (n, weights.first, oo))
     reason = r"Since $\Gamma(s)\,n^{-s} = \int_0^\infty t^{s-1} e^{-nt}\,dt$, a power law is the Mellin transform of that."
-    converges = Condition(weights.converges(moment.derivative(order).growth(point).power), "the sum converges")
+    converges = Condition(Means(sizes, rule, N).converges(mean_of(kind, point, order)), "the sum converges")
     mellin = Step(total, total, Mellin(function, variable, exponent), reason, (), (converges,))
     return steps if converges.holds is sympy.false else [*steps, mellin]
 

@@ -34,7 +34,7 @@ def at_samples(claim: Claim, model: Model, N: Expr | None, in_group: InGroup) ->
     free, tried = sorted(claim.free_symbols, key=str), 0
     for point in _points(claim, model, N):
         try:
-            model.sizes._subs(point)
+            model.subs(point)
             outcome = _agree(*(side.doit() if side.has(sympy.Sum) else side for side in in_group(claim.subs(point))))
         except ModelError:
             continue

@@ -14,6 +14,7 @@ from theory.symbols import n
 from .concrete import Values, checked
 from .every_size import Claim, agree, branches, instances, size_symbols
 from .formal import Average, Moment, Unreadable, formal
+from .notation import ForSize
 from .sampling import at_samples
 from .step import Step
 
@@ -39,7 +40,7 @@ class _Checker:
     def check(self, step: Step) -> Finding:
         """A new name takes its value from the step. Any other left side is a claim of its own."""
         left, source, right = (formal(side, self.known, self.model.p) for side in (step.left, step.source, step.right))
-        is_new = isinstance(step.left, Name) and step.left not in self.known
+        is_new = isinstance(step.left, Name) and (step.left not in self.known or step.source.has(ForSize))
         if is_new:  # a value in full would hide the quantity that it is the value of
             self.known[step.left] = right if _is_formal(right) or not _is_formal(source) else source
         for certificate in step.proof:
