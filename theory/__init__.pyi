@@ -31,7 +31,7 @@ from ._results import (
     threshold,
     transition,
 )
-from ._results.derivations import Derivation
+from ._results.derivations import Derivation, Step, Verification
 
 __all__ = [
     "Derivation",
@@ -47,10 +47,12 @@ __all__ = [
     "PowerLaw",
     "S",
     "SizeLaw",
+    "Step",
     "Survival",
     "TimeCourse",
     "Transition",
     "Uniform",
+    "Verification",
     "asymptotic",
     "consensus_prefactor",
     "critical_q",

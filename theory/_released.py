@@ -27,8 +27,9 @@ MOVED = {
     },
     "theory._derive.notation": {
         name: f"theory._results.derivations.notation:{name}"
-        for name in ("At", "Even", "ForSize", "Jump", "Mean", "Name", "Pairs", "Root", "Slope", "Vote")
-    },
+        for name in ("At", "ForSize", "Jump", "Mean", "Name", "Root", "Slope", "Vote")
+    }
+    | {name: f"theory._algebra.group:{name}" for name in ("Even", "Pairs")},
     "sim._estimate": {"Estimate": "sim:Estimate"},
     "sim._check.report": {"Report": "sim:Report", "Row": "sim._studies.check.rows:Row"},
 }

@@ -21,8 +21,8 @@ from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model, population, refuse_standstill
 from theory.symbols import c, n
 
-from ._old_steps import group_steps, series_steps
-from .derivations.derivation import Step
+from .derivations import Step
+from .derivations.group import group_steps, series_steps
 from .derivations.notation import Mean
 
 WORDS = {

@@ -19,9 +19,9 @@ from theory.rules import Majority
 from theory.symbols import c, n
 
 from . import jumps, laws, stability
-from ._old_steps import group_steps
 from .argument import Argument
-from .derivations.derivation import Derivation, Step
+from .derivations import Derivation, Step
+from .derivations.group import group_steps
 from .derivations.notation import ForSize
 
 
@@ -119,12 +119,12 @@ def derive(
         raise ModelError(f"the quantity {quantity!r} is unknown; give one of {', '.join(QUANTITIES)}")
     model, N = as_model(model), population(N)
     if number := _OF_ONE_GROUP.get(quantity):
-        return Derivation(quantity, model, N, _in_one_group(number, model))
+        return Derivation(quantity, model, N, _in_one_group(number, model), number.title)
     title, argue = _OF_A_MODEL[quantity]
     argument = argue(Asked(model, N, balanced, truncate))
     argued = replace(model, q=argument.stated[Name("q")], p=argument.stated[Name("p")])
     argued = model if quantity == "mean_size" else argued
-    return Derivation(quantity, argued, argument.N, argument.steps())
+    return Derivation(quantity, argued, argument.N, argument.steps(), title, tuple(argument.conditions))
 
 
 def _in_one_group(number: OfOneGroup, model: Model) -> tuple[Step, ...]:

@@ -46,7 +46,7 @@ class Series(Certificate):
         raised = y * applied(sympy.Mul(*(i + a for a in self.above)), self.closed)
         free = max([0, *(1 - a for a in self.below)])
         rest = self.closed - sympy.Add(*self.first_terms(math.floor(free) + 1))
-        return is_zero(lowered - raised) and sympy.limit(rest / y ** free, y, 0) == 0
+        return is_zero(lowered - raised) and sympy.limit(rest / y**free, y, 0) == 0
 
     @property
     def _constant(self) -> Expr:

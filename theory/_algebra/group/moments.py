@@ -61,7 +61,9 @@ def sums_by_cases(rule: Rule, kind: str) -> tuple[int, list[sympy.Sum]]:
     first, cuts, polynomials = rule._pieces(kind)  # type: ignore[misc]
     starts = [*map(_least, cuts), n + 1]
     stretches = zip(polynomials, starts, starts[1:], strict=False)
-    return first, [sympy.Sum(factored(P) * B(n, l, c), (l, low, end - 1)) for P, low, end in stretches if factored(P) != 0]
+    return first, [
+        sympy.Sum(factored(P) * B(n, l, c), (l, low, end - 1)) for P, low, end in stretches if factored(P) != 0
+    ]
 
 
 def _least(cut: Cut) -> Expr:

@@ -1,5 +1,6 @@
 """Derivations: from the update rule to a closed form, in steps that can each be checked."""
 
-from .derivation import Derivation, Step, Verification
+from .derivation import Derivation, Verification
+from .step import Step
 
 __all__ = ["Derivation", "Step", "Verification"]

@@ -63,21 +63,32 @@ class Values:
         side = side.replace(Moment, lambda kind, *args: _moment(self.rule, kind.name, *args))
         return side.replace(lambda part: isinstance(part, Sum), _over_group)
 
+    def in_closed_form(self, side: Expr) -> Expr:
+        """With the moments in the forms that their own steps prove."""
+        return side.replace(Moment, lambda kind, *args: of_size(_derived(self.rule, kind.name), *args))
+
     def _average(self, kind: sympy.Basic, point: Expr, order: Expr) -> Expr:
         if self.is_listed:
             items = self.weights.items()
-            terms = (w * (size**order if kind.name == "size" else Moment(kind, size, point, order)) for size, w in items)
+            terms = (
+                w * (size**order if kind.name == "size" else Moment(kind, size, point, order)) for size, w in items
+            )
             return sympy.Add(*terms) / sympy.Add(*(weight for _, weight in items))
         name, norm = mean_of(kind.name, point, int(order)), self._total("size", sympy.S.Half, 0)
         if (converges := self.means.converges(name)) is sympy.true:
             return self._total(kind.name, point, int(order)) / norm
         (coefficient, power), (constant, alpha) = self.means.growth(name), self.weights.power_tail
         finite = sympy.nan if converges is sympy.false else self.means.total(name)
-        return sympy.Piecewise((finite, converges), (coefficient * constant * Diverging(power + 1 - alpha), True)) / norm
+        return (
+            sympy.Piecewise((finite, converges), (coefficient * constant * Diverging(power + 1 - alpha), True)) / norm
+        )
 
     def _total(self, kind: str, point: Expr, order: int) -> Expr:
         """A named sum is what it is by definition. A closed one is made again from its series."""
-        total, weights = self.means.total(mean_of(kind, point, order) if order or kind != "size" else NORM), self.weights
+        total, weights = (
+            self.means.total(mean_of(kind, point, order) if order or kind != "size" else NORM),
+            self.weights,
+        )
         if total.has(SizeSum) or weights.largest != oo:
             return total
         term = Summand("", "", (), ((Piece(n**order),),)) if kind == "size" else summand(self.rule, kind)
@@ -97,6 +108,12 @@ class Values:
         raise Unreadable(f"no certificate closes {total}")
 
 
+def _derived(rule: Rule, kind: str) -> Summand:
+    if (term := summand(rule, kind)) is None:
+        raise Unreadable(f"{rule} has no moments for a symbolic size")
+    return term
+
+
 def _is_endless(part: sympy.Basic) -> bool:
     return isinstance(part, Sum) and part.limits[0][2] == oo
 
@@ -114,11 +131,10 @@ def _moment(rule: Rule, kind: str, size: Expr, point: Expr, order: Expr) -> Expr
     if size.is_Integer and (size <= BY_OUTCOMES or term is None or size <= len(term.small)):
         is_impossible = term is not None and size <= len(term.small) and term.small[size - 1] is sympy.nan
         value = sympy.nan if is_impossible else by_outcomes(rule, kind, int(size))
-    elif term is None:
-        raise Unreadable(f"{rule} has no moments for a symbolic size")
     elif size.is_Integer:
         return of_size(term, size, point, order)  # an earlier step proves this form
     else:
+        _derived(rule, kind)
         first, sums = sums_by_cases(rule, kind)
         value = sympy.Add(*map(_over_group, sums)).xreplace({n: size})
         return sympy.Piecewise((value.diff((c, order)).xreplace({c: point}), size >= first), (sympy.nan, True))

@@ -17,8 +17,6 @@ from theory._question.model import Model
 from .step import Step, Verdict
 from .verify import verdicts
 
-__all__ = ["Derivation", "Step", "Verdict", "Verification"]
-
 
 @public("theory")
 @dataclass(frozen=True, repr=False)

@@ -37,12 +37,12 @@ def size_symbols(claim: Claim) -> list[sympy.Symbol]:
 
 def instances(claim: Claim, in_group: InGroup, is_size: Callable[[Expr, int], bool]) -> Iterator[Claim]:
     """Finitely many claims without floors and parities, which together say as much."""
-    symbols = [symbol for symbol in size_symbols(claim) if not isinstance(symbol, _Index)]
+    symbols = [symbol for symbol in size_symbols(claim) if not isinstance(symbol, Index)]
     if not symbols:
         yield in_group(claim)
         return
     symbol, general = symbols[0], in_group(claim)
-    period, J = _period(general, symbol), _Index("J", integer=True, nonnegative=True)
+    period, J = _period(general, symbol), Index("J", integer=True, nonnegative=True)
     for residue in range(period):
         on_class, start = _settled(_substituted(general, symbol, period * J + residue), J)
         sizes = range(residue, max(period * start + residue, ALWAYS_READ + 1), period)
@@ -50,7 +50,7 @@ def instances(claim: Claim, in_group: InGroup, is_size: Callable[[Expr, int], bo
             yield from instances(instance, in_group, is_size)
 
 
-class _Index(sympy.Dummy):
+class Index(sympy.Dummy):
     """The J of a class."""
 
 
@@ -78,7 +78,9 @@ def _settled(claim: Claim, J: Expr) -> tuple[Claim, int]:
     start = max([0, *(int(sympy.floor(root)) + 1 for root in roots)])
     decided = {each: each.subs(J, start) for each in claim.atoms(Relational) if each.lhs - each.rhs in polynomials}
     claim = claim.xreplace(decided)
-    return claim.xreplace({part: part.subs(J, start) for part in claim.atoms(B, BetaI) if part.args[2] in (0, 1)}), start
+    return claim.xreplace(
+        {part: part.subs(J, start) for part in claim.atoms(B, BetaI) if part.args[2] in (0, 1)}
+    ), start
 
 
 def branches(claim: Claim) -> Iterator[Claim]:
@@ -101,7 +103,11 @@ def _is_bound(relation: Relational) -> bool:
 def _along(claim: Claim, bounds: list[Relational]) -> Iterator[Claim]:
     """At each bound on one symbol, and in each stretch between them."""
     symbol, points = bounds[0].lhs, sorted({bound.rhs for bound in bounds})
-    between = [points[0] - 1, *((low + high) / 2 for low, high in zip(points, points[1:], strict=False)), points[-1] + 1]
+    between = [
+        points[0] - 1,
+        *((low + high) / 2 for low, high in zip(points, points[1:], strict=False)),
+        points[-1] + 1,
+    ]
     seen = set()
     for point, is_bound in (*product(between, [False]), *product(points, [True])):
         truths = tuple(bound.subs(symbol, point) for bound in bounds)
@@ -133,7 +139,9 @@ def _at_infinite_cutoff(source: Expr) -> Expr:
     fastest = next((one for one in sums if all((one.args[0] - other.args[0]).is_nonnegative for other in sums)), None)
     names = {part: sympy.Dummy(positive=True) for part in sums}
     above, below = sympy.together(source.xreplace(names)).as_numer_denom()
-    if fastest is None or any(part.diff(name).has(*names.values()) for part in (above, below) for name in names.values()):
+    if fastest is None or any(
+        part.diff(name).has(*names.values()) for part in (above, below) for name in names.values()
+    ):
         return source
     top, bottom = (part.diff(names[fastest]) for part in (above, below))
     if bottom != 0:

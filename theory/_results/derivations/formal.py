@@ -36,13 +36,18 @@ class Unreadable(Exception):
 
 def formal(side: Expr, known: dict[Expr, Expr], p: Expr) -> Expr:
     """With the earlier results in place of their names, and every operation done. The field points up with chance p."""
-    side = side.replace(_is_calculus, lambda part: sympy.factor_terms(part).doit()).xreplace(known)
+    side = side.replace(_is_calculus, _worked_out).xreplace(known)
     side = side.replace(Jump, lambda *args: _jump(*args, p))
     return side.replace(lambda part: isinstance(part, Pending | Mean), _done)
 
 
 def _is_calculus(part: sympy.Basic) -> bool:
     return isinstance(part, sympy.Integral | sympy.Subs)
+
+
+def _worked_out(part: Expr) -> Expr:
+    """Constant factors leave an integral first, so that they do not end up inside a logarithm."""
+    return sympy.expand_log(sympy.factor_terms(part).doit())
 
 
 def _jump(kind: Str, branch: Str, size: Expr, point: Expr, p: Expr) -> Expr:

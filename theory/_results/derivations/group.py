@@ -115,7 +115,9 @@ def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Exp
     function = Name(f"G_{{{latex(name)}}}(x)")
     steps[-1] = Step(function, total, closed.value, reason, closed.series)
     total = Sum(n**-exponent * name, (n, weights.first, oo))
-    reason = r"Since $\Gamma(s)\,n^{-s} = \int_0^\infty t^{s-1} e^{-nt}\,dt$, a power law is the Mellin transform of that."
+    reason = (
+        r"Since $\Gamma(s)\,n^{-s} = \int_0^\infty t^{s-1} e^{-nt}\,dt$, a power law is the Mellin transform of that."
+    )
     converges = Condition(Means(sizes, rule, N).converges(mean_of(kind, point, order)), "the sum converges")
     mellin = Step(total, total, Mellin(function, variable, exponent), reason, (), (converges,))
     return steps if converges.holds is sympy.false else [*steps, mellin]

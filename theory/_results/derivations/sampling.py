@@ -52,7 +52,9 @@ def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
         point = {symbol: values[k % len(values)] for symbol, values in choices.items()}
         if c in claim.free_symbols:
             fractions = _fractions(claim, model, N, lambda formula, point=point: formula.subs(point))
-            yield from (point | {c: fraction} for fraction in (fractions[k % 2 :: 2] if point else fractions[k::rounds]))
+            yield from (
+                point | {c: fraction} for fraction in (fractions[k % 2 :: 2] if point else fractions[k::rounds])
+            )
         else:
             yield point
 
@@ -68,7 +70,11 @@ def _values(symbol: Expr, claim: Claim) -> list[Expr]:
 def _fractions(claim: Claim, model: Model, N: Expr | None, at: Callable[[Expr], Expr]) -> list[Expr]:
     """A vote of n turns within 1/√n of ½, and the exit curve within 1/√N, so each such scale gets its points."""
     scales = [at(model.sizes.largest(N)), *(part.args[0].diff(c) ** 2 for part in claim.atoms(sympy.erf, sympy.erfc))]
-    widths = [1 / (3 * sympy.sqrt(scale).evalf(3) + 3) for scale in map(at, scales) if scale.is_number and scale.is_finite and scale > 0]
+    widths = [
+        1 / (3 * sympy.sqrt(scale).evalf(3) + 3)
+        for scale in map(at, scales)
+        if scale.is_number and scale.is_finite and scale > 0
+    ]
     near = (Rational(1, 2) + side * Rational(1, int(1 / width)) for width in widths for side in (1, -Rational(2, 3)))
     return [Rational(1, 20), Rational(3, 5), Rational(5, 11), Rational(9, 10), *near]
 

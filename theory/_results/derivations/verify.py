@@ -12,7 +12,7 @@ from theory._question.model import Model
 from theory.symbols import n
 
 from .concrete import Values, checked
-from .every_size import Claim, agree, branches, instances, size_symbols
+from .every_size import Claim, Index, agree, branches, instances, size_symbols
 from .formal import Average, Moment, Unreadable, formal
 from .notation import ForSize
 from .sampling import at_samples
@@ -79,10 +79,12 @@ class _Checker:
 
     def _limit(self, term: Expr, symbol: Expr, point: Expr, *side: object) -> Expr:
         """For large n. A term that differs between the classes of n counts with its mean over them."""
-        if (symbol, point) != (n, sympy.oo):
-            return sympy.limit(term, symbol, point)
+        term = self.values.in_closed_form(term)
         classes = [each[0] for each in instances(Tuple(term), self.values.in_group, lambda *size: False)]
-        limits = [sympy.limit(each, *(size_symbols(Tuple(each)) or [s for s in each.free_symbols if s.is_integer] or [n]), point) for each in classes]
+        try:
+            limits = [sympy.limit(each, next(iter(each.atoms(Index)), symbol), point) for each in classes]
+        except NotImplementedError as error:
+            raise Unreadable(f"SymPy finds no limit of {term}") from error
         return sympy.Add(*limits) / len(limits)
 
 
