@@ -1,6 +1,5 @@
 """Derivations: from the update rule to a closed form, in steps that can each be checked."""
 
-from .derivation import Derivation, Verification
-from .step import Step
+from .derivation import Derivation, Step, Verification
 
 __all__ = ["Derivation", "Step", "Verification"]

@@ -128,7 +128,9 @@ def agree(source: Expr, right: Expr) -> bool | None:
         return None
     if source.has(Diverging) and not right.has(Diverging):
         source = _at_infinite_cutoff(source)
-    if right.has(oo, -oo) or source.has(oo, -oo):
+    if source.has(Diverging) and not right.has(Diverging):
+        source = sympy.Add(*map(_at_infinite_cutoff, sympy.Add.make_args(source)))
+    if _is_infinite(source) or _is_infinite(right):
         return _is_same_infinity(source, right)
     return is_zero(source - right)
 
@@ -149,10 +151,13 @@ def _at_infinite_cutoff(source: Expr) -> Expr:
     return source if below.has(*names.values()) else oo * sympy.sign(sympy.factor(top / below))
 
 
+def _is_infinite(side: Expr) -> bool:
+    return not {oo, -oo}.isdisjoint(sympy.Mul.make_args(side))
+
+
 def _is_same_infinity(one: Expr, other: Expr) -> bool:
     def direction(infinity: Expr) -> Expr:
         signs = infinity.xreplace({oo: sympy.S.One, -oo: sympy.S.NegativeOne})
         return signs.replace(sympy.sign, lambda factor: factor)
 
-    are_infinite = all({oo, -oo} & set(sympy.Mul.make_args(side)) for side in (one, other))
-    return are_infinite and bool(sympy.cancel(direction(one) / direction(other)).is_positive)
+    return _is_infinite(one) and _is_infinite(other) and bool(sympy.cancel(direction(one) / direction(other)).is_positive)
