@@ -87,13 +87,21 @@ def clocked(work: Callable[[], Any], repeats: int = 1) -> tuple[Any, float]:
 
 
 @numba.njit
+def update(new: np.ndarray, law: np.ndarray, gains: np.ndarray, losses: np.ndarray, stays: np.ndarray) -> None:
+    """The slices share one index, so that the loop compiles to vector instructions."""
+    inner, below, here, above = new[1:-1], law[:-2], law[1:-1], law[2:]
+    up, idle, down = gains[:-2], stays[1:-1], losses[2:]
+    for k in range(len(inner)):
+        chance = below[k] * up[k] + here[k] * idle[k] + above[k] * down[k]
+        inner[k] = chance if chance > 1e-290 else 0.0  # subnormal floats would slow the peer
+
+
+@numba.njit
 def step(law: np.ndarray, gains: np.ndarray, losses: np.ndarray, stays: np.ndarray, updates: int) -> np.ndarray:
     """The two ends stay empty, so the runs that reach them drop out."""
     new = np.zeros_like(law)
     for _ in range(updates):
-        for k in range(len(law) - 2):
-            chance = law[k] * gains[k] + law[k + 1] * stays[k + 1] + law[k + 2] * losses[k + 2]
-            new[k + 1] = chance if chance > 1e-290 else 0.0  # subnormal floats would slow the peer
+        update(new, law, gains, losses, stays)
         law, new = new, law
     return law
 

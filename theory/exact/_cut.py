@@ -5,11 +5,6 @@ import math
 from theory._parts.sizes import Sizes
 
 
-def log_tail(sizes: Sizes, N: int, cut: int) -> float:
-    """ln of a bound on the probability that a group is larger than `cut`."""
-    return sizes._log_tail(N, cut)
-
-
 def first_cut(sizes: Sizes, N: int) -> int:
     """A cut that serves for times of some dozens of sweeps, and for probabilities that are not small."""
     return sizes._cut(N, math.log(1e-16 / N))
