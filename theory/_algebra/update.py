@@ -36,11 +36,16 @@ Q, P = Name("q"), Name("p")
 _s = sympy.Symbol("s", real=True)
 
 
+def free_shares(zealots: Zealots) -> tuple[Expr, Expr]:
+    """f₋ and f₊"""
+    return (1 - c - zealots.minus) / (1 - c), (c - zealots.plus) / c
+
+
 def thinning(kind: str, zealots: Zealots) -> dict[str, Expr]:
     """One of the rule's moments among zealots, as the factor of each moment without them."""
     if not zealots:
         return {kind: sympy.S.One}
-    up, down = (1 - c - zealots.minus) / (1 - c), (c - zealots.plus) / c
+    up, down = free_shares(zealots)
     pairs = {"up_pairs": up**2, "down_pairs": down**2, "crossed": -2 * up * down}
     return {
         "drift": {"drift": down, "up": sympy.factor(up - down)},  # f₋U − f₊D, with D = U − ΔM

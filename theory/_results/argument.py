@@ -7,6 +7,7 @@ certificates take time.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Self
 
 import sympy
@@ -66,6 +67,10 @@ class Argument(Update):
             self._formulas[left] = self.in_means(right)
         return left
 
+    def remark(self, claim: Step) -> None:
+        """Add a step that no later one is worked out from."""
+        self._claims.append(claim)
+
     def in_means(self, formula: Expr) -> Expr:
         """With the names of earlier steps written out."""
         return formula.xreplace(self._formulas)
@@ -94,25 +99,31 @@ class Argument(Update):
         return self.step(f"{HEADS[kind]}_field_n(c)", field_jump(kind, p, zealots), formula, reason), formula
 
     def steps(self) -> tuple[Step, ...]:
-        """Every step, each after those that it rests on. The last one ends in the result."""
-        steps = {step.left: step for step in self._all_steps()}
-        *earlier, last = steps.values()
-        if last.left == self.name and not last.right.atoms(Name):
-            return (*earlier, Step(last.left, last.source, self.result, last.reason))
-        if last.left == self.name and last.right in TERMS:
-            return (*earlier, Step(last.left, last.right, self.result, last.reason))
-        return (*earlier, last, Step(self.name, steps[self.name].right, self.result, "With the means written out:"))
+        """Every step, each after those that it rests on. The last one ends in the result, under the open conditions."""
+        steps = list({step.left: step for step in self._all_steps()}.values())
+        conditions = tuple(condition for condition in self.conditions if condition.holds is not sympy.true)
+        last = steps[-1]
+        if last.right.atoms(Name):  # else it is in full already
+            last = Step(self.name, last.right, self.result, "In full, that is")
+        else:
+            steps.pop()
+        return (*steps, replace(last, right=self.result, conditions=conditions))
 
     def _all_steps(self) -> Iterator[Step]:
-        for claim in self._claims:
-            sides = sympy.Tuple(claim.source, claim.right)
-            names = dict(self.stated)
-            for kind in (kind for kind, dummy in OF_GROUP.items() if sides.has(dummy)):
+        lefts = {claim.left for claim in self._claims}
+        names = {name: value for name, value in self.stated.items() if name not in lefts}
+        for kind, dummy in OF_GROUP.items():
+            if any(side.has(dummy) for claim in self._claims for side in claim.sides):
                 yield from (steps := group_steps(self.model.rule, kind))
-                names[OF_GROUP[kind]] = steps[-1].left
-            for name in means_in(sides):
+                names[dummy] = steps[-1].left
+        for claim in self._claims:
+            if isinstance(claim.source, Mean) and (mean := claim.right.as_coeff_Mul()[1]) in TERMS:
+                *leading, _ = self._to_mean(mean)  # one mean needs no second name
+                yield from (*leading, replace(claim, source=claim.source.xreplace(names), right=self.value(claim.left)))
+                continue
+            for name in means_in(sympy.Tuple(*claim.sides)):
                 yield from self._to_mean(name)
-            yield Step(claim.left, *sides.xreplace(names), claim.reason)
+            yield replace(claim, source=claim.source.xreplace(names), right=claim.right.xreplace(names))
         if self.name in TERMS:
             yield from self._to_mean(self.name)
 

@@ -7,6 +7,7 @@ from theory._algebra.conditions import each_case, is_finite, where
 from theory._algebra.means import HALF, LEVERAGE, SIZE, mean_of
 from theory._algebra.names import Name
 from theory._algebra.threshold import leverage
+from theory._algebra.update import free_shares
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, exact
 from theory._parts.field import Field
@@ -19,23 +20,23 @@ from .derivations.notation import At, Mean
 
 NO_FIELD = Field(S.Zero, HALF)
 
-_THINNING = (
-    r"With the fractions $a = {plus}$ and $b = {minus}$ of zealots, a member at $-1$ is free with the chance "
-    r"$(1 - c - b)/(1 - c)$, and one at $+1$ with the chance $(c - a)/c$. Only they flip when the rule asks them to."
-)
+
+def _thinning(argument: Argument) -> str:
+    up, down = (latex(share) for share in free_shares(argument.model.zealots))
+    return (
+        f"A member at $-1$ is no zealot with the chance ${up}$, and one at $+1$ with the chance ${down}$. "
+        "Only they flip when the rule asks them to."
+    )
 
 
 def rule_drift_in_group(argument: Argument) -> Expr:
     """The rule's mean jump in a group of n, under a name."""
     if not (zealots := argument.model.zealots):
         return OF_GROUP["drift"]
-    flips = OF_GROUP["up"] * (1 - c - zealots.minus) / (1 - c) - OF_GROUP["down"] * (c - zealots.plus) / c
+    up, down = free_shares(zealots)
+    flips = up * OF_GROUP["up"] - down * OF_GROUP["down"]
     reason = f"{_thinning(argument)} Without zealots, the flips up and down differ by the mean jump."
     return argument.step("u_n(c)", flips, argument.rule_in_group("drift"), reason)
-
-
-def _thinning(argument: Argument) -> str:
-    return _THINNING.format(**{side: latex(value) for side, value in argument.model.zealots._asdict().items()})
 
 
 def drift_in_group(argument: Argument) -> Expr:

@@ -6,11 +6,11 @@ import sympy
 from sympy import Eq, Expr, false, true
 
 from theory import symbols
-from theory._algebra.conditions import Piecewise, each_case, is_finite
+from theory._algebra import threshold
+from theory._algebra.conditions import Condition, Piecewise, each_case, is_finite
 from theory._algebra.means import HALF, SIZE, mean_of, means_in
 from theory._algebra.names import Name
-from theory._algebra import threshold
-from theory._algebra.threshold import leverage, require_balance
+from theory._algebra.threshold import require_balance
 from theory._algebra.update import Q
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, show
@@ -20,6 +20,7 @@ from theory._question.model import Model, as_model, require_constant_field
 from theory.symbols import c
 
 from .argument import Argument
+from .derivations import Step
 from .derivations.notation import At, Mean, Root
 from .jumps import drift_in_group, moment, slope_at_half
 
@@ -50,13 +51,16 @@ def rate(argument: Argument) -> Name:
 
 def stated_rate(argument: Argument) -> Expr:
     """λ as a formula in the means. At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
-    general = argument.in_means(rate(argument))
     if (kappa := _kappa(argument)) is None:
-        return general
-    slope = leverage(argument)
-    return Piecewise(
-        ((kappa - 1) * slope, sympy.And(*map(argument.means.converges, means_in(general)))), (general, True)
-    )
+        return argument.in_means(rate(argument))
+    slope = slope_at_half(argument)
+    finite = sympy.And(*map(argument.means.converges, means_in(argument.in_means(slope + SIZE))))
+    reason = rf"The field acts at $\kappa = {sympy.latex(kappa)}$ times its threshold."
+    argument.remark(Step(Q, kappa * slope / (slope + SIZE), argument.model.q, reason))
+    name, needs = rate(argument), (Condition(finite, "the means are finite"),) * (finite is not true)
+    general = -argument.mixed(slope, -SIZE)
+    argument.remark(Step(general, general, (kappa - 1) * slope, "With that $q$, the rate is", conditions=needs))
+    return argument.in_means(Piecewise(((kappa - 1) * slope, finite), (name, True)))
 
 
 def _kappa(argument: Argument) -> Expr | None:
