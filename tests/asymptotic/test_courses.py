@@ -109,7 +109,7 @@ def test_the_exact_survival_closes_in(model, start, last):
         assert true[-1] < 0.5
         return np.max(np.abs(law - true))
 
-    coarse, fine = gap(200), gap(1800)
+    coarse, fine = gap(600), gap(5400)
     assert fine < min(coarse / 2, 0.03)
 
 

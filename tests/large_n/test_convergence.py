@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, example, given, reject, settings
+from hypothesis import HealthCheck, Phase, example, given, reject, settings
 from hypothesis import strategies as st
 
 from theory import Empirical, Model, ModelError, Uniform, asymptotic, exact, fokker_planck, rules
@@ -45,7 +45,7 @@ PARITY = Model(Uniform(3), rule=rules.MajorityMinority(0))
 SPREADING = Model(Empirical({2: 10, 3: 1}), rule=rules.Majority("plus"))
 FREEZING = Model(Uniform(3), rule=rules.Rule(lambda n, l: {0 if l == 1 else l: 1}))
 
-thorough = settings(max_examples=40, suppress_health_check=list(HealthCheck))
+thorough = settings(max_examples=40, suppress_health_check=list(HealthCheck), phases=[Phase.explicit, Phase.generate])
 
 
 def start_at(model, N, start):

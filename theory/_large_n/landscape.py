@@ -18,7 +18,7 @@ from theory._base.errors import MAX_RULE_GROUP, ModelError
 from theory._parts.zealots import Zealots
 from theory._question.ends import absorbing_ends
 from theory._question.model import Model
-from theory._results.flow import ROUNDING, flow
+from theory._results.flow import flow
 
 MAX_N = 10**18
 """The largest N of a large-N law. A request with a symbol for N is checked there."""
@@ -33,7 +33,7 @@ class Landscape:
     def __init__(self, model: Model, N: int | None) -> None:
         self.model, self.N = model, N
         self.flow = flow(model, N)
-        self.span = float(model.zealots.plus), float(1 - model.zealots.minus)
+        self.span = self.flow.span
         """The least and the greatest c that the zealots leave possible."""
 
     @cached_property
@@ -54,7 +54,7 @@ class Landscape:
     @property
     def rounding(self) -> float:
         """A drift or a slope below this counts as zero."""
-        return 100 * ROUNDING * self.flow.mean_size
+        return 100 * self.flow.rounding
 
     @cached_property
     def is_symmetric(self) -> bool:

@@ -42,14 +42,14 @@ def _leap(landscape: Landscape, kappa: float, start: Floats, end: float) -> Floa
     rest, x = 1 - changeable, math.exp(-kappa)
     linear = 1 - changed - x * (rest - changed)  # the cost is stationary at a root of a quadratic
     root = np.sqrt(np.maximum(linear**2 - 4 * (1 - x) * x * changed * rest, 0))
-    others = np.minimum((linear - root) / (2 * (1 - x)), rest)
+    others = np.clip((linear - root) / (2 * (1 - x)), 0, rest)
     if not by_field:
         others = np.maximum(others, changed)  # they must be the majority
     size = changed + others
-    return kappa * size + _entropy(size, 1) - _entropy(others, rest) - _entropy(changed, changeable)
+    cost = kappa * size + _entropy(size, 1) - _entropy(others, rest) - _entropy(changed, changeable)
+    return np.where(others <= rest, cost, np.inf)
 
 
 def _entropy(part: Floats, whole: Floats | float) -> Floats:
-    """ln C(whole·N, part·N) / N. It is −∞ if the part is too large."""
-    left = np.where(np.abs(whole - part) < 1e-12, 0, whole - part)
-    return special.entr(part) + special.entr(left) - special.entr(whole)
+    """ln C(whole·N, part·N) / N."""
+    return special.entr(part) + special.entr(np.maximum(whole - part, 0)) - special.entr(whole)

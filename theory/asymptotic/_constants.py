@@ -122,7 +122,7 @@ class ExactConstants(Constants):
         return _results.second_moment(self.land.model).subs(c, self.number(point))
 
     def flight(self, point: float, other: float) -> Real:
-        if not (self._is_rational(point) and self._is_polynomial):
+        if not (self._is_rational(point) and self._is_polynomial and self.number(other).q < 10**9):
             return super().flight(point, other)
         at, rate = self.number(point), self.rate(point)
         slope = self._drift.diff(c).subs(c, at)
