@@ -3,9 +3,8 @@
 from theory._export.printer import typeset
 from theory._parts.sizes import FAMILIES, SMALLEST, Listed
 from theory._read import FORMATS
-from theory._results.derivations import QUANTITIES
+from theory._results import QUANTITIES
 from theory._results.flow import FixedPoint, flow
-from theory._results.moments import Moments
 from theory.exact._cost import affordable
 from theory.exact._jumps import JumpLaw
 
@@ -17,7 +16,6 @@ __all__ = [
     "FixedPoint",
     "JumpLaw",
     "Listed",
-    "Moments",
     "affordable",
     "flow",
     "typeset",

@@ -107,7 +107,7 @@ def _roots(model: Model, N: int, flow: ExactFlow) -> Iterator[Claim]:
         name = f"fixed_points at q = {float(model.q):.4g}, {'stable' if is_stable else 'unstable'}"
         yield _claim(name, partial(_nearest_fixed_point, model, N, c, is_stable), c, 1, ROOT_DIGITS)
     yield from _spinodal(replace(model, q=1, p=0.75 if 2 * model.p == 1 else model.p), N, flow)
-    if flow.threshold is not None and hasattr(theory, "transition"):
+    if flow.threshold is not None:
         yield from _transition(replace(model, p=0.5), N, flow, flow.threshold)
 
 
@@ -150,5 +150,5 @@ def _one_size(bench: Bench) -> Iterator[Claim]:
     n = min(max(int(sizes[chances.argmax()]), 3), 200)
     flow = ExactFlow(Model(Uniform(n)))
     yield _claim(f"S({n})", lambda: theory.S(n), 2.0 ** (n - 2) * flow.slope(0.5))
-    yield _claim(f"K({n})", lambda: theory.K(n), flow.mean(np.square, 0.5))
-    yield _claim(f"M({n}, 0.6)", lambda: theory.M(n, 0.6), flow.mean(partial(np.maximum, 0), 0.6))
+    yield _claim(f"K({n})", lambda: theory.K(n), float(flow.mean(np.square, 0.5)))
+    yield _claim(f"M({n}, 0.6)", lambda: theory.M(n, 0.6), float(flow.mean(partial(np.maximum, 0), 0.6)))

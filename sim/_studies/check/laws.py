@@ -90,7 +90,7 @@ def claims(bench: Bench) -> Iterator[Claim]:
 def _without_field(ladder: Ladder) -> Ladder | None:
     """The rule alone, if both ends then absorb."""
     with suppress(ModelError):
-        model, table = (replace(each, q=0, zealots=(0, 0)) for each in (ladder.model, ladder.flow.model))
+        model, table = (replace(each, q=0, zealots=Model.zealots) for each in (ladder.model, ladder.flow.model))
         if all(absorbing_ends(model, ladder.cut)):
             return Ladder(model, ExactFlow(table), ladder.cut, ", rule alone")
     return None

@@ -68,7 +68,7 @@ class ExactFlow:
     def mean(self, function: Callable[[Floats], Floats], c: ArrayLike) -> Floats:
         """The mean of a function of the jump."""
         jumps, chances = self._law.at(np.rint(np.ravel(c) * AGENTS).astype(np.int64))
-        return (chances @ function(1.0 * jumps)).reshape(np.shape(c))
+        return np.dot(chances, function(jumps.astype(np.float64))).reshape(np.shape(c))
 
     def drift(self, c: ArrayLike) -> Floats:
         return self.mean(np.positive, c)
@@ -108,7 +108,8 @@ class ExactFlow:
         drift = self.drift(self.grid)
         is_clear = np.abs(drift) > NOISE * self.mean_size
         points, signs = self.grid[is_clear], np.sign(drift[is_clear])
-        return [(self._root(*points[i : i + 2], signs[i]), signs[i] > 0) for i in np.flatnonzero(np.diff(signs))]
+        crossings = np.flatnonzero(np.diff(signs))
+        return [(self._root(points[i], points[i + 1], signs[i]), signs[i] > 0) for i in crossings]
 
     def _root(self, left: float, right: float, sign: float) -> float:
         """Bisection keeps the direction of the crossing, where a cell holds three."""

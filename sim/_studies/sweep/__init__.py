@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from types import ModuleType
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from sim._simulator import MAX_RUNS, RUNS
 from theory import Model, ModelError
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas
 
 Item = TypeVar("Item")
-Axis = Item | Iterable[Item]
+Axis: TypeAlias = Item | Iterable[Item]
 """One value, or many."""
 
 

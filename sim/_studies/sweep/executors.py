@@ -100,7 +100,7 @@ class Dask(Workers):
 
     def submit(self, point: Point, seed: int, runs: range, code: str) -> Result:
         with self._connection():
-            groups = None if point.hypergraph is None else self._sent_once(point.hypergraph)
+            groups: Any = None if point.hypergraph is None else self._sent_once(point.hypergraph)
             return self.executor.submit(_compute_on_dask, point.without_groups(), groups, seed, runs, code)
 
     def result(self, future: Result) -> Block | str:
@@ -177,8 +177,8 @@ def engaged(executor: Any, workers: Number | None) -> Iterator[Workers]:
             yield team
         elif not isinstance(executor, Executor):
             yield Dask(executor if hasattr(executor, "get_executor") else stack.enter_context(_connect(executor)))
-        elif hasattr(client := getattr(executor, "_client", None), "get_executor"):
-            yield Dask(client, executor)
+        elif hasattr(executor, "_client") and hasattr(executor._client, "get_executor"):
+            yield Dask(executor._client, executor)
         else:
             yield Workers(executor, getattr(executor, "_max_workers", cores()))
 

@@ -40,7 +40,7 @@ def digest(value: Json) -> str:
 
 def point_seed(point: Point, seed: int) -> int:
     """It leaves out `max_time` and the times, so a later limit continues the same runs."""
-    stated = _stated(point) | {"rule": _rule(point, GLANCE)[0], "seed": seed}
+    stated: Json = {**_stated(point), "rule": _rule(point, GLANCE)[0], "seed": seed}
     return int(digest(stated)[: SEED_BITS // 4], 16)
 
 

@@ -76,7 +76,8 @@ class Store:
     def save(self, about: Document, block: Block) -> None:
         self.describe(about)
         data = io.BytesIO()
-        np.savez_compressed(data, outcomes=block.outcomes, **block.columns)
+        arrays: Document = {"outcomes": block.outcomes, **block.columns}
+        np.savez_compressed(data, **arrays)
         write(self.folder(about) / f"{block.first}-{block.end}.npz", data.getvalue())
 
     def _read(self, path: Path, *keys: str) -> Document | None:

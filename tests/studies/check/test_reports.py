@@ -24,7 +24,7 @@ def verdicts(report, words):
 @pytest.mark.parametrize(
     ("model", "N", "judged"),
     [
-        (Model(Geometric(mean=4)), 200, ["drift at", "slope", "prefactor", "T, exact", "erf law", "N = oo", "survival"]),
+        (Model(Geometric(mean=4)), 200, ["drift at", "slope", "prefactor", "T, exact", "erf", "N = oo", "survival"]),
         (Model(Uniform(3)).at_kappa(1.2), 200, ["prefactor", "T, exact", "magnetisation", "binder", "until disorder"]),
         (Model(Uniform(3), q=0.3, p=0), 300, ["prefactor", "T, exact", "spinodal"]),
         (Model(Uniform(3), q=0.5, p=0.7), 100, ["magnetisation", "susceptibility", "time course"]),
