@@ -35,7 +35,11 @@ def test_the_moments_follow_from_the_members(rule):
 
 
 def test_contrarians_set_each_free_member_afresh():
-    shares, dissent, law = (ZEALOTS[0], POINT - ZEALOTS[0], 1 - POINT - ZEALOTS[1], ZEALOTS[1]), Fraction(1, 5), Counter()
+    shares, dissent, law = (
+        (ZEALOTS[0], POINT - ZEALOTS[0], 1 - POINT - ZEALOTS[1], ZEALOTS[1]),
+        Fraction(1, 5),
+        Counter(),
+    )
     for members, views in product(product(range(4), repeat=3), product((0, 1), repeat=3)):
         winner = sum(kind < 2 for kind in members) >= 2
         chance = prod(shares[kind] for kind in members) * prod(1 - dissent if v == winner else dissent for v in views)

@@ -57,6 +57,6 @@ def _truths(symbol: Symbol, bounds: list[Relational]) -> list[dict[Relational, b
     marks = sorted({S.Zero, *(bound.rhs for bound in bounds)})
     points: list[Expr] = [marks[0] - 1, *marks, *((low + high) / 2 for low, high in pairwise(marks)), marks[-1] + 1]
     allowed = (
-        point for point in points if not (symbol.is_nonnegative and point < 0 or symbol.is_positive and point == 0)
+        point for point in points if point > 0 or (point == 0 and not symbol.is_positive) or not symbol.is_nonnegative
     )
     return [{bound: bool(bound.func(point, bound.rhs)) for bound in bounds} for point in allowed]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import sympy
 from sympy import Expr, Rational
@@ -25,18 +24,40 @@ from theory.rules import Majority, Rule
 @public("theory")
 @dataclass(frozen=True, repr=False)
 class Model:
-    """Groups drawn from `sizes` follow `rule` with probability 1 − q, and the field with probability q.
+    r"""A population whose groups follow a rule with the chance 1 − q, and a field with the chance q.
 
-    The field sets the whole group to +1 with probability p, and to −1 otherwise.
+    An update draws a size n from ``sizes``, and then n distinct agents. If ``l`` of them are at +1, it leaves
 
+    .. math:: l' = \begin{cases} \text{rule}(n, l) & \text{with the chance } 1 - q, \\
+              n & \text{with } q\,p, \\ 0 & \text{with } q\,(1 - p). \end{cases}
+
+    Parameters
+    ----------
+    sizes : sizes
+        The law of the group size, such as ``Uniform(3)`` or ``PowerLaw(2.8)``.
+    q, p : number or expression
+        The chance that the field acts, and the chance that it then points to +1. They may hold symbols, and the
+        time ``theory.symbols.t``.
+    rule : Rule
+        What a group does on its own. The default is strict majority, which leaves a tie as it is.
+    zealots : (number, number)
+        The fractions of all agents that are fixed at +1 and at −1. They may hold symbols.
+
+    Notes
+    -----
+    A float stands for the number that was meant, so ``q=0.2`` is 1/5. Wherever a model is asked for, bare sizes stand
+    for strict majority with no field.
+
+    Examples
+    --------
     >>> from theory import Uniform
-    >>> Model(Uniform(3), q=0.2)
-    Model(Uniform(3), q=0.2)
+    >>> Model(Uniform(3), q=0.2, zealots=(0.1, 0))
+    Model(Uniform(3), q=0.2, zealots=(0.1, 0))
     """
 
     sizes: Sizes
-    q: Any = 0
-    p: Any = Rational(1, 2)  # noqa: RUF009
+    q: Number = 0
+    p: Number = Rational(1, 2)  # noqa: RUF009
     rule: Rule = Majority()  # noqa: RUF009
     zealots: Zealots = Zealots()  # noqa: RUF009
 
@@ -44,7 +65,7 @@ class Model:
         if not isinstance(self.sizes, Sizes):
             raise ModelError(
                 f"{reprlib.repr(self.sizes)} is no distribution of sizes; "
-                "give Uniform(n), Geometric(mean=...), PowerLaw(alpha) or Empirical({...})"
+                "give Uniform(n), Geometric(mean=...), Poisson(mu), PowerLaw(alpha), SizeLaw(weight) or Empirical({...})"
             )
         if not isinstance(self.rule, Rule):
             raise ModelError(f"the rule {reprlib.repr(self.rule)} is no Rule; write rules.Rule(function)")
@@ -96,9 +117,20 @@ class Model:
             )
         return replace(self, q=kappa * q_c)
 
-    def subs(self, values: Mapping[Any, Any]) -> Model:
+    def subs(self, values: Mapping[sympy.Symbol, Number]) -> Model:
         """The same model, with these values for its symbols.
 
+        Parameters
+        ----------
+        values : mapping
+            From symbols to numbers or expressions. A value for ``t`` holds the field at that time.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
         >>> from theory import Uniform
         >>> from theory.symbols import n, q
         >>> Model(Uniform(n), q=q).subs({n: 5, q: 0.1})
@@ -120,6 +152,7 @@ class Model:
     def _repr_latex_(self) -> str:
         name = "".join(letter if letter.isalnum() or letter in " ()=.,/'-" else " " for letter in str(self.rule))
         field = [f"{key} = {sympy.latex(_short(value))}" for key, value in (("q", self.q), ("p", self.p))]
+        field += [rf"\text{{zealots }} {sympy.latex(sympy.Tuple(*self.zealots))}"] * bool(self.zealots)
         return "$" + r";\quad ".join([sympy.latex(self.sizes), *field, rf"\text{{{name}}}"]) + "$"
 
 

@@ -1,6 +1,6 @@
 """The closed forms. Each takes a `Model` or bare sizes, and returns a SymPy expression.
 
-N=None means N → ∞. Given an N, the geometric and power laws are cut at it and normalised again.
+N=None means N → ∞. Given an N, a law with a formula is cut at it and normalised again.
 Each is the last step of an `Argument`, and holds under its conditions: numbers decide them, and with symbols the
 result is nan outside them.
 
@@ -40,7 +40,3 @@ __all__ = [
     "threshold",
     "transition",
 ]
-
-from . import derivations as _derivations  # noqa: E402
-
-_derivations.QUANTITIES = QUANTITIES

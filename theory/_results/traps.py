@@ -73,7 +73,7 @@ class _Question(sympy.Atom):
     traps: Traps
     symbols: tuple[Symbol, ...]
 
-    def __new__(cls, traps: Traps, symbols: tuple[Symbol, ...]) -> _Question:  # noqa: PYI034
+    def __new__(cls, traps: Traps, symbols: tuple[Symbol, ...]) -> _Question:
         question = super().__new__(cls)
         question.traps, question.symbols = traps, symbols
         return question
