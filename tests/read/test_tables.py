@@ -113,6 +113,7 @@ TABLES = [
     (seats("", "{name},c{group},{odd}"), BIPARTITE, THREE_AND_FOUR),
     (seats("", "{node} {group} {odd}"), BIPARTITE, THREE_AND_FOUR),
     (seats("", "{name},{odd}.5,c{group}"), BIPARTITE, THREE_AND_FOUR),
+    (seats("", "{name},{odd},c{group}"), BIPARTITE, THREE_AND_FOUR),
     (seats("Source,Weight,Target\n", "{name},{odd},c{group}"), BIPARTITE, THREE_AND_FOUR),
     (seats("Target,Weight,Source\n", "c{group},{odd},{name}"), BIPARTITE, THREE_AND_FOUR),
     (seats("count,from,to\n", "{odd},{node},{group}"), BIPARTITE, THREE_AND_FOUR),
@@ -198,6 +199,11 @@ def test_a_workbook_and_a_frame_read_as_the_file(save, text, options, sizes):
         (seats("", "{name},c{group},{odd}"), "draws on other values.*node=0, group=1"),
         ("20 1 2\n20 2 3\n20 1 3\n40 4 5\n", 'format="contacts"'),
         ("region,1 person,2 persons,3 persons\nNorth,120,150,60\n", 'format="histogram", transpose=True'),
+        ("1 5 6 7\n2 1 5 3 4\n3 2 6 4\n4 1 2 7\n", "counts the rows.*group=0"),
+        (
+            "".join(f"{2 + i // 4} {i % 2} {6 + i % 5}\n" for i in range(12)) + "5 2 0\n5 3 7\n5 4 1\n6 5 2\n",
+            "as a time would",
+        ),
         ("1 2 3\n2 3 3 4\n1 4 5\n", "line 2 has a node twice"),
         ("3 6\n1 2 3\n2 3 4 5\n4 5 6\n", 'format="hmetis"'),
     ],
@@ -241,6 +247,13 @@ def test_groups_of_one_size_raise_no_doubt(save, size, N, count):
     rng = np.random.default_rng(1)
     rows = (np.sort(rng.choice(N, size, replace=False)) for _ in range(count))
     assert weights(save("".join(" ".join(map(str, row)) + "\n" for row in rows))) == {size: count}
+
+
+@pytest.mark.parametrize(
+    "text", ["1 2 3\n4 5 6\n", "1 2 3\n3 4 5\n5 6 1\n", "a b c\nc d e\ne f a\n", "0 4 9\n3 4 8 9\n3 7 9\n"]
+)
+def test_small_hypergraphs_raise_no_doubt(save, text):
+    assert weights(save(text)) == Counter(len(line.split()) for line in text.splitlines())
 
 
 def test_the_labels_are_kept(save):

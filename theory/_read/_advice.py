@@ -13,6 +13,8 @@ from ._memberships import columns_of
 from ._numerals import is_number, whole_number
 from ._table import Table, table_of
 
+_MOST_COLUMNS = 100
+
 
 def as_columns(lines: Lines) -> Header:
     """The rows that are as wide as most, with the first as their header if it has words that never come again."""
@@ -36,7 +38,7 @@ def describe(header: Header) -> str:
 def suggestions(header: Header) -> Iterator[Layout]:
     """The likeliest comes first. Some may not work, so try them before they are shown."""
     table = table_of(header.body, header.separator)
-    width = min(int(table.columns.max(initial=0)) + 1, 50)
+    width = min(max(int(table.columns.max(initial=0)) + 1, len(header.names)), _MOST_COLUMNS)
     texts = [list(filter(None, table.texts(column))) for column in range(width)]
     keys: list[Column] = [
         *(name or column for column, name in enumerate(header.names)),
@@ -59,7 +61,7 @@ def suggestions(header: Header) -> Iterator[Layout]:
     is_even = np.ptp(table.widths) == 0
     if width > 2 and is_even and {*texts[1]} & {*texts[2]} and all(text[0].isdigit() for text in texts[0]):
         yield Layout("contacts", {})
-    if width > 1 and (header.names or is_even):
+    if 1 < width < _MOST_COLUMNS and (header.names or is_even):
         yield from _memberships(header, table, keys, texts)
     if width > 2 and not is_even and len({*texts[0]}) == len(table.numbers):
         yield Layout("groups", {"group": (keys[0],)})

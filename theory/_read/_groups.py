@@ -11,17 +11,14 @@ import numpy as np
 from theory._parts.groups import Groups, Numbering, from_numbers
 
 from ._file import Ambiguous, Unreadable, option
-from ._header import Header, role_of
+from ._header import Header
 from ._labels import MISSING, labels_of, refuse_damage, refuse_hidden_rows
 from ._layout import Layout
-from ._lines import HEAD, SPACES, Lines, split
+from ._lines import SPACES, Lines, split
 from ._matrix import MARK
-from ._numerals import is_number
 from ._reading import Found, counted
+from ._signs import signs_of_columns
 from ._table import Table, table_of, table_of_rows
-
-_SLIPS = 0.05
-"""In published lists of groups of many sizes, up to this share of the rows name a node twice by a slip."""
 
 _LIST = re.compile(r"""(?:\w*\()??(?:\[(.*)\]|\{(.*)\})\)?|(?:c|set|list)?\((.*)\)""")
 _QUOTED_NAME = re.compile(r"""'((?:[^'\\]|\\.)*+)'|"([^"]*+)"|([^\s,;]++)""")
@@ -44,7 +41,7 @@ def read_rows(table: Table, lines: Lines, *, is_certain: bool) -> Found:
     if np.all(table.where(is_text).widths == 1) and len(table.numbers) > 1:
         message = f"each row has one word among numbers, which may name the group; give {option('groups')} if not"
         raise Ambiguous(message, cells.lines[0])
-    sign = next(_signs_of_columns(table, groups, lines.after(0, HEAD)), None)
+    sign = next(signs_of_columns(table, groups, lines), None)
     return Found("groups", groups, doubts=(f"each row was read as a group, but {sign}",) if sign else ())
 
 
@@ -53,37 +50,6 @@ def is_incidence(table: Table) -> bool:
     inner = table.ids[(table.rows > 0) & (table.columns > 0)]
     words = [table.words[word] for word in np.flatnonzero(np.bincount(inner))[:10].tolist()]
     return len(inner) > len(words) - (len(words) == 2 and words[0].isdigit()) > 0 and all(map(MARK.fullmatch, words))
-
-
-def _signs_of_columns(table: Table, groups: Groups, head: Lines) -> Iterator[str]:
-    """What suggests that some cells are no members."""
-    widths, uses = table.widths, np.bincount(table.ids)
-    places, is_even = table.packed().columns, len(widths) > 1 and widths.min() == widths.max()
-    repeating = widths > groups.sizes
-    if repeating.mean() > (0 if is_even else _SLIPS):
-        yield f"line {table.numbers[repeating.argmax()]} has a node twice"
-    is_linked = len(widths) > 2 and uses.max() > 1
-    columns = {f"column {j}": places == j for j in range(min(widths[0], 20))} if is_even else {}
-    if is_linked and not is_even:
-        columns = {"the first column": places == 0, "the last column": places == widths[table.rows] - 1}
-    for name, inside in columns.items():
-        own = np.bincount(table.ids[inside], minlength=len(uses))
-        shared = np.count_nonzero((own > 0) & (own < uses))
-        if 4 * shared * widths.mean() < np.count_nonzero(uses):
-            yield f"{name} draws on other values than the rest"
-    first = [table.words[word] for word in table.ids[: widths[0]].tolist()]
-    is_new = uses[table.ids[: widths[0]]] == 1
-    is_apart = len(widths) > 1 and is_new.mean() > 0.7 and not any(map(is_number, first))
-    has_numbers = all(re.search(r"(?<![^\s,;])[\d.]+(?![^\s,;])", text) for text in head.texts[1:])
-    if is_apart and (is_linked or has_numbers or any(role_of(word) not in ("", "letter") for word in first[:100])):
-        yield f"line {table.numbers[0]} may be a header"
-    if len(head) > 1 and (mark := head.separator_of_columns()) not in (None, head.separator()):
-        yield f"{mark!r} cuts its lines into equally many columns"
-    starts = [table.words[word] for word in table.ids[places == 0].tolist()]
-    if len(starts) > 3 and any(all(word == str(row) for row, word in enumerate(starts, one)) for one in (0, 1)):
-        yield "the first column counts the rows"
-    if first[0] == str(len(widths) - 1) and first[2:] in ([], ["1"]) and first[1:2] == [str(len(groups.labels))]:
-        yield f"the first line counts the groups and nodes, as with {option('hmetis')}"
 
 
 def free_rows(body: Lines, separator: str) -> Table:

@@ -36,7 +36,7 @@ _ROLES = {
     "node": rf"(?:{_NODE})(?: ?(?:id|name|label|index))?",
     "group": rf"(?:{_GROUP})(?: ?(?:id|name|label|index))?",
     "letter": r"[nks]",
-    "weight": r"weights?|values?|strength|score|duration|w|wt",
+    "weight": r"weights?|values?|strength|amount|quantity|score|duration|w|wt",
     "id": r"id|index",
     "aside": r"name|title|time|timestamp|date|year|session|congress|season|term|rating|role|remarks?|notes?|comments?",
     "end": r"source|target|from|to|item",

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Hashable, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -129,7 +130,7 @@ def _label_columns(
     following = list(filter(None, body.texts(count)))
     rest = body.where(body.columns > count)
     is_labels, more = _are_numbered(following if len(following) == rows else [], rest, False, "column")
-    if count and more:  # the nodes have their labels, so these are weights
+    if count and len(rest.cells().words) > 2:  # the nodes have their labels, so these are weights
         is_labels, more = False, []
     doubts += more
     return [*range(count + is_labels), *reversed(worded)]
@@ -142,15 +143,17 @@ def _is_corner(name: str) -> bool:
 
 def _are_numbered(line: list[str], rest: Table, is_cornered: bool, what: str) -> tuple[bool, list[str]]:
     """Whether the first row or column holds numbers that are labels, and a doubt if they may as well be weights."""
-    values = list(map(number, line)) if len(set(line)) == len(line) else []
-    if len(values) < 2 or None in values or len(set(values)) < len(values):
+    values = [value for value in map(number, line if len(set(line)) == len(line) else []) if value is not None]
+    if len(values) < max(len(line), 2):
         return False, []
-    others = {number(word) for word in rest.cells().words}
-    if is_cornered or (len(others - {0}) == 1 and len(set(values) - others - {0}) > 1):
+    others = {number(word) for word in rest.cells().words} | {0}
+    steps = {after - before for before, after in pairwise(values)}
+    if is_cornered or (len(others) == 2 and len(set(values) - others) > 1) or (steps == {1} and len(values) > 5):
         return True, []
-    is_rising = len(values) > 2 and values == sorted(filter(lambda value: value is not None, values))  # type: ignore[type-var]
-    doubt = f"its first {what} was taken for {'labels' if is_rising else 'weights'}; to settle it, label the {what}s"
-    return is_rising, [f"{doubt} and leave the corner empty"] * (is_rising or len(values) > 4)
+    is_labels = len(values) > 2 and min(steps) > 0 and (steps == {1} or others.isdisjoint(values))
+    doubt = f"its first {what} was taken for {'labels' if is_labels else 'weights'}"
+    remedy = "to settle it, label the rows and the columns, and leave the corner empty"
+    return is_labels, [f"{doubt}; {remedy}"] * (is_labels or len(values) > 4)
 
 
 def _are_true(cells: Table) -> np.ndarray:

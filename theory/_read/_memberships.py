@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ._reading import Found, counted, look_alikes
 from ._table import Table, varies
 
 _LISTING = re.compile(r"[^&]*[;|].*")
+_HARMLESS = ("role", "name", "rating", "n")
 _WEIGHTS = ("weight", "number", "share")
 
 
@@ -62,12 +64,31 @@ def columns_of(header: Header, table: Table, layout: Layout) -> tuple[list[int],
     if len(free) < 2:
         raise Ambiguous("it has no two columns for the node and the group, since weights are neither", header.line)
     first, second = free[:2]
+    if len(free) > 2 and not (roles and roles[second]) and not konect_kind(header.body):
+        second = _likelier_group(table, *free[:3])
     is_reversed = roles and (
         roles[first] in ("group", "count")
         or roles[second] in ("node", "members")
         or plain(header.names[second]) in ("source", "from")
     )
     return ([second], [first]) if is_reversed else ([first], [second])
+
+
+def _likelier_group(table: Table, node: int, second: int, third: int) -> int:
+    """Numbers before a column of words are weights, if the words make better groups: fewer slips, and rows in runs."""
+    nodes, numbers, words = map(table.texts, (node, second, third))
+    if not all(map(is_number, set(numbers))) or any(map(is_number, set(words))) or "" in words:
+        return second
+
+    def flaws(names: list[str]) -> tuple[bool, ...]:
+        distinct, runs = len(set(names)), sum(1 for _ in groupby(names))
+        return (
+            len(set(zip(nodes, names, strict=True))) < len(names),
+            distinct == 1 or 3 * distinct > 2 * len(names),
+            runs > distinct,
+        )
+
+    return second if flaws(numbers) <= flaws(words) else third
 
 
 def _naming_columns(header: Header, table: Table) -> list[int]:
@@ -129,7 +150,7 @@ def _signs_of_other_columns(
         yield "a cell of the nodes holds a list"
     for column in others[:50]:
         name, part = header.names[column] if header.names else "", table.where(table.columns == column)
-        if header.names and (not name or role_of(name) in (*_WEIGHTS, "id") or plain(name) in ("role", "name")):
+        if header.names and (not name or role_of(name) in (*_WEIGHTS, "id") or plain(name) in _HARMLESS):
             continue
         if not header.names and all(map(is_number, part.cells().words)):
             continue
