@@ -1,5 +1,5 @@
 from . import asymptotic, exact, fokker_planck, pair_approximation, rules, symbols
-from ._algebra.coefficients import K, S
+from ._algebra.group import K, S
 from ._algebra.lambdify import lambdify
 from ._base.errors import ModelError
 from ._export import latex

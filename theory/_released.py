@@ -4,6 +4,8 @@ import pkgutil
 import sys
 from types import ModuleType
 
+_SUMS = "theory._algebra.sums.released"
+
 MOVED = {
     "theory._model": {"Model": "theory:Model"},
     "theory._sizes": {
@@ -13,14 +15,10 @@ MOVED = {
     "theory._hypergraph": {"Hypergraph": "theory:Hypergraph"},
     "theory._groups": {"Groups": "theory._parts.groups:Groups"},
     "theory._fixed_points": {name: f"theory._results.flow:{name}" for name in ("FixedPoint", "Spinodal")},
-    "theory._sums.coefficients": {"S": "theory:S", "K": "theory:K", "b": "theory._algebra.coefficients:b"},
-    "theory._sums.general": {name: f"theory._algebra.general:{name}" for name in ("Moment", "RuleSum")},
-    "theory._sums.majority": {
-        name: f"theory._algebra.majority:{name}" for name in ("Chord", "Count", "Drift", "Gain", "Square", "Tie")
-    },
-    "theory._sums.weights": {
-        name: f"theory._algebra.weights:{name}" for name in ("Endless", "Power", "Ratio", "Table")
-    },
+    "theory._sums.coefficients": {"S": "theory:S", "K": "theory:K", "b": f"{_SUMS}:Slope"},
+    "theory._sums.general": {name: f"{_SUMS}:{name}" for name in ("Moment", "RuleSum")},
+    "theory._sums.majority": {name: f"{_SUMS}:{name}" for name in ("Chord", "Count", "Drift", "Gain", "Square", "Tie")},
+    "theory._sums.weights": {name: f"{_SUMS}:{name}" for name in ("Endless", "Power", "Ratio", "Table")},
     "theory._derive.derivation": {
         name: f"theory._results.derivations.derivation:{name}"
         for name in ("Derivation", "Step", "Verdict", "Verification")

@@ -4,203 +4,190 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from functools import lru_cache
-from typing import Any, NamedTuple
+from contextlib import suppress
+from functools import cache, lru_cache
+from typing import Any
 
 import mpmath
 import numpy as np
 import sympy
-from sympy import Expr, Rational
+from sympy import Expr, Symbol
 
-from theory import symbols
 from theory._base.errors import ModelError
-from theory._base.numbers import exact
-from theory._parts.sizes import FloorPower
+from theory._base.numbers import Number, as_given, exact
 
-from . import floats
-from .base import SizeSum
-from .coefficients import K, S, b
-from .polynomials import minus, stable_terms
+from .prepared import Prepared, prepared, with_open_names
+from .sums import floats
+from .sums.kernel import Kernel
 
 Function = Callable[..., Any]
+Arguments = tuple[Symbol, ...]
 
-_PLAIN = {"minus": np.subtract}
 
+def lambdify(args: Symbol | Iterable[Symbol], expr: Number, backend: str = "numpy") -> Function:
+    """A closed form as a numerical function, for c in [0, 1].
 
-def lambdify(args: sympy.Symbol | Iterable[sympy.Symbol], expr: Any, backend: str = "numpy") -> Function:
-    """`expr` as a function of `args`, for c in [0, 1].
+    Parameters
+    ----------
+    args : Symbol or iterable of Symbol
+        The function's arguments, in order. They must include every free symbol of `expr`.
+    expr : Expr
+        Any result of the theory, or an expression made of such.
+    backend : {"numpy", "numba", "mpmath"}
+        "numpy" broadcasts over arrays. "numba" does too, and can be called from your own compiled code.
+        "mpmath" gives an ``mpf`` that is right to the caller's ``mp.dps``.
 
-    "numpy" broadcasts over arrays. "numba" does too, and can be called from your own compiled code. Both are good
-    to a relative 1e-11 away from a zero. "mpmath" gives an `mpf` that is right to the caller's `mp.dps`.
+    Returns
+    -------
+    callable
+        It gives nan where the formula does not hold.
 
+    Notes
+    -----
+    Floats are good to a relative 1e-11 away from a zero, for groups of any size. Where they would cancel or overflow,
+    the point is computed with more digits, which is slower. ``sympy.lambdify`` takes the same expressions, without
+    those safeguards for the elementary parts.
+
+    Examples
+    --------
     >>> from theory import Uniform, drift
     >>> from theory.symbols import c
     >>> round(lambdify(c, drift(Uniform(1001)))(0.51), 9)
     226.85753927
     """
     arguments = (args,) if isinstance(args, str) or not isinstance(args, Iterable) else tuple(args)
-    if not all(isinstance(argument, sympy.Symbol) for argument in arguments) or len(set(arguments)) < len(arguments):
+    if not all(isinstance(argument, Symbol) for argument in arguments) or len(set(arguments)) < len(arguments):
         raise ModelError(f"the arguments {args!r} are not distinct SymPy symbols; take them from theory.symbols")
-    expr = expr if isinstance(expr, Expr) else exact(expr, "the expression")
-    if missing := sorted(map(str, expr.free_symbols - set(arguments))):
+    formula = expr if isinstance(expr, Expr) else exact(expr, "the expression")
+    if missing := sorted(map(str, formula.free_symbols - set(arguments))):
         raise ModelError(
             f"the expression has the free symbol {', '.join(missing)}; add it to the arguments, or give it a value "
             "(a symbol of your own differs from the one of the same name in theory.symbols)"
         )
     if backend not in _BACKENDS:
         raise ModelError(f'backend = {backend!r} is unknown; give "numpy", "mpmath" or "numba"')
-    return _BACKENDS[backend](arguments, expr)
+    return _BACKENDS[backend](arguments, with_open_names(formula))
 
 
-def _for_mpmath(arguments: tuple[Expr, ...], expr: Expr) -> Function:
-    expr = _through_b(expr)
+def _evaluated(arguments: Arguments, expr: Expr, values: Iterable[object], digits: int) -> Expr:
+    known = {symbol: as_given(value, str(symbol)) for symbol, value in zip(arguments, values, strict=True)}
+    number = expr.subs(known) if expr.has(sympy.Piecewise) else expr.xreplace(known)  # `subs` skips unused cases
+    return number.evalf(digits, maxn=digits + 400)
 
-    def function(*values: Any) -> mpmath.mpf:
-        known = {symbol: _rational(value, symbol) for symbol, value in zip(arguments, values, strict=True)}
-        value = expr.xreplace(known).evalf(mpmath.mp.dps + 3, maxn=mpmath.mp.dps + 400)
+
+def _for_mpmath(arguments: Arguments, expr: Expr) -> Function:
+    def function(*values: object) -> mpmath.mpf:
+        value = _evaluated(arguments, expr, values, mpmath.mp.dps + 3)
         return mpmath.nan if value in (sympy.nan, sympy.zoo) else +mpmath.mpmathify(value._to_mpmath(mpmath.mp.prec))
 
     return function
 
 
-def _rational(value: Any, symbol: Expr) -> Expr:
-    if hasattr(value, "_mpf_"):
-        return Rational(*mpmath.libmp.to_rational(value._mpf_))
-    return exact(value, str(symbol))
+def _precisely(arguments: Arguments, expr: Expr) -> Callable[..., float]:
+    """The slow route, for one point at which floats are not good enough."""
+
+    def function(*values: float) -> float:
+        with suppress(ModelError, TypeError):
+            return float(_evaluated(arguments, expr, map(float, values), 17))
+        return math.nan
+
+    return function
 
 
 @lru_cache(maxsize=256)
-def _for_numpy(arguments: tuple[Expr, ...], expr: Expr) -> Function:
-    plain, calls = _prepared(expr)
-    names = {call.name: floats.as_function(call.table) if call.table else _slow(call) for call in calls}
-    inner = sympy.lambdify(arguments, plain, [names | _PLAIN, "scipy", "numpy"], cse=True)
+def _for_numpy(arguments: Arguments, expr: Expr) -> Function:
+    plain, sums, calls, watched = prepared(expr)
+    names = [sums | calls | {"minus": np.subtract}, "scipy", "numpy"]
+    inner, precisely = sympy.lambdify(arguments, [plain, *watched], names, cse=True), _precisely(arguments, expr)
 
-    def function(*values: Any) -> Any:
+    def function(*values: object) -> floats.Floats | float:
         arrays = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in values))
-        with np.errstate(all="ignore" if plain.has(sympy.Piecewise) else None):  # NumPy computes every branch
-            result = inner(*arrays) + np.zeros(np.broadcast_shapes(*(array.shape for array in arrays)))
+        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        with np.errstate(all="ignore" if watched or plain.has(sympy.Piecewise) else None):  # it computes every case
+            result, *alarms = inner(*arrays)
+        result = np.array(result + np.zeros(shape))
+        for index in map(tuple, np.argwhere(sum(alarms, np.zeros(shape))) if alarms else ()):
+            result[index] = precisely(*(array[index] for array in arrays))
         return result if result.ndim else float(result)
 
     return function
 
 
-def _for_numba(arguments: tuple[Expr, ...], expr: Expr) -> Function:
+def _for_numba(arguments: Arguments, expr: Expr) -> Function:
     import numba
 
-    plain, calls = _prepared(expr)
-    compiled = numba.njit(error_model="numpy")
-    at_point, logarithms = compiled(floats.at_point), compiled(floats.logarithms)
-
-    def native(call: _Call) -> Function:
-        if table := call.table:
-            return compiled(lambda c: at_point(table, c, *logarithms(c, table.is_bernstein)))
-        slow = _slow(call)
-
-        def through_python(*values: float) -> float:
-            with numba.objmode(result="float64"):
-                result = float(slow(*values))
-            return result
-
-        return compiled(through_python)
-
-    names = {call.name: native(call) for call in calls} | {"inf": math.inf, "nan": math.nan, "math": math}
-    names["minus"] = compiled(lambda left, right: left - right)
-    scalar = compiled(sympy.lambdify(arguments, plain, [names, "math"]))
+    scalar = _compiled(arguments, prepared(expr), _precisely(arguments, expr))
     if not arguments:
         return scalar
-    listed = ", ".join(f"a{index}" for index in range(len(arguments)))
-    dummies = sympy.symbols(listed, seq=True)
-
-    def calling(callee: Function) -> Function:
-        return sympy.lambdify(dummies, sympy.Function("callee")(*dummies), [{"callee": callee}])
-
-    return compiled(calling(numba.vectorize([f"f8({', '.join(['f8'] * len(arguments))})"])(calling(scalar))))
+    signature = f"f8({', '.join(['f8'] * len(arguments))})"
+    return numba.njit(_calling(numba.vectorize([signature])(_calling(scalar, len(arguments))), len(arguments)))
 
 
-_BACKENDS: dict[str, Callable[[tuple[Expr, ...], Expr], Function]] = {
+def _calling(callee: Function, count: int) -> Function:
+    """A function with so many named arguments, which numba needs."""
+    dummies = sympy.symbols(f"a:{count}")
+    return sympy.lambdify(dummies, sympy.Function("callee")(*dummies), [{"callee": callee}])
+
+
+def _compiled(arguments: Arguments, parts: Prepared, precisely: Callable[..., float]) -> Function:
+    import numba
+
+    compiled = numba.njit(error_model="numpy")
+    names = {name: _native(kernel) for name, kernel in parts.sums.items()}
+    names |= {name: _through_python(call) for name, call in parts.calls.items()}
+    names |= {"inf": math.inf, "nan": math.nan, "math": math, "minus": compiled(lambda left, right: left - right)}
+    plain = parts.plain
+    if parts.watched:
+        names["precisely"] = _through_python(precisely)
+        plain = sympy.Piecewise((sympy.Function("precisely")(*arguments), sympy.Or(*parts.watched)), (plain, True))
+    return compiled(sympy.lambdify(arguments, plain, [names, "math"]))
+
+
+@lru_cache(maxsize=64)
+def _native(kernel: Kernel) -> Function:
+    """The loop over a sum's table, compiled. A sum with parameters has no one table."""
+    import numba
+
+    slow = _through_python(kernel)
+    if kernel.symbols or (table := floats.expansion(kernel.weights, kernel.summand)) is None:
+        return slow
+    at_point, log_ratio = _once(floats.at_point), _once(floats.log_ratio)
+    special = kernel(np.array([0, 0.5, 1]))
+
+    @numba.njit
+    def function(c: float) -> float:
+        if not 0 < c < 1 or c == 0.5:
+            return special[int(2 * c)] if 0 <= c <= 1 else math.nan
+        logarithms = np.ones(len(table.exponents))
+        for index in range(len(table.slopes)):
+            logarithms[1 + index] = log_ratio(c, table.slopes[index, 0], table.slopes[index, 1])
+        value = at_point(table, c, logarithms)
+        return value if math.isfinite(value) else slow(c)
+
+    return function
+
+
+@cache
+def _once(function: Function) -> Function:
+    import numba
+
+    return numba.njit(error_model="numpy")(function)
+
+
+def _through_python(call: Function) -> Function:
+    import numba
+
+    @numba.njit
+    def function(*values: float) -> float:
+        with numba.objmode(result="float64"):
+            result = float(call(*values))
+        return result
+
+    return function
+
+
+_BACKENDS: dict[str, Callable[[Arguments, Expr], Function]] = {
     "numpy": _for_numpy,
     "mpmath": _for_mpmath,
     "numba": _for_numba,
 }
-
-
-class _Call(NamedTuple):
-    """A named function inside an expression."""
-
-    name: str
-    node: Expr
-    parameters: tuple[Expr, ...]
-    """The symbols that the node depends on, apart from its c."""
-    table: floats.Expansion | None
-
-
-def _prepared(expr: Expr) -> tuple[Expr, list[_Call]]:
-    """The expression with floats for its constants, and a call in place of each named function."""
-    calls: dict[Expr, _Call] = {}
-
-    def rewrite(part: Any) -> Any:
-        if isinstance(part, Expr) and part.is_number:
-            return part if not part.is_finite or (part.is_Integer and abs(part) < 2**31) else part.evalf(17)
-        if isinstance(part, SizeSum | b | FloorPower):
-            point = [rewrite(part.c)] if isinstance(part, SizeSum) else []
-            node = part.but(c=_POINT) if point and part.c.free_symbols else part
-            call = calls.setdefault(node, _call(f"sum_{len(calls)}", node))
-            return sympy.Function(call.name, real=True)(*call.parameters, *point[: node.has(_POINT)])
-        if part.is_Pow and part.exp.is_Rational:
-            return rewrite(part.base) ** part.exp
-        if part.is_Add and (tail := _as_erfc(part)) is not None:
-            return rewrite(tail)
-        if part.is_Add and part.has(symbols.c) and not part.has(minus):
-            polynomial, others = stable_terms(part)
-            return sympy.Add(*map(rewrite, (polynomial, *others)))
-        return part.func(*map(rewrite, part.args)) if part.args else part
-
-    return rewrite(_through_b(expr)), list(calls.values())
-
-
-def _as_erfc(total: Expr) -> Expr | None:
-    """a ± a erf(z) as a erfc(∓z), which keeps the digits of a tail."""
-    constant, rest = total.as_coeff_Add()
-    factor, function = rest.as_coeff_Mul()
-    if not (isinstance(function, sympy.erf) and abs(factor) == abs(constant)):
-        return None
-    return constant * sympy.Function("erfc")(-factor / constant * function.args[0])
-
-
-def _through_b(expr: Expr) -> Expr:
-    """S_n and K_n in terms of b_j, so that 2^(2−n) meets the 2^(n−2) of S_n before either overflows."""
-    if not expr.has(S, K):
-        return expr
-    opened = expr.replace(lambda part: isinstance(part, S | K), lambda part: part._closed_form(part.args[0]))
-    return opened.replace(lambda part: part.is_Mul, lambda part: sympy.powsimp(part, combine="exp"))
-
-
-_POINT = sympy.Dummy("c", real=True)
-
-
-def _call(name: str, node: Expr) -> _Call:
-    parameters = tuple(sorted(node.free_symbols - {_POINT}, key=str))
-    is_fast = not parameters and isinstance(node, SizeSum) and floats.has_expansion(node)
-    return _Call(name, node, parameters, floats.expansion(node) if is_fast else None)
-
-
-def _slow(call: _Call) -> Function:
-    """Give the parameters their exact values, and then evaluate. Outside its domain, a sum is nan."""
-
-    @lru_cache(maxsize=1024)
-    def specialised(*values: float) -> Function:
-        node = call.node.xreplace({s: exact(value, str(s)) for s, value in zip(call.parameters, values, strict=True)})
-        if not node.has(_POINT):
-            return lambda *point: float(node)
-        if isinstance(node, SizeSum) and not floats.has_expansion(node):
-            return lambda c: float(node.xreplace({_POINT: Rational(c)}))
-        return _for_numpy((_POINT,), node)
-
-    def function(*values: float) -> float:
-        count = len(call.parameters)
-        try:
-            return specialised(*map(float, values[:count]))(*map(float, values[count:]))
-        except ModelError:
-            return math.nan
-
-    return np.vectorize(function, otypes=[float])

@@ -16,9 +16,10 @@ from theory._parts.sizes import Sizes
 from theory.rules import Rule
 from theory.symbols import c
 
-from ._old import Growth, converges, growth, summand_of, total, weights_of
 from .conditions import Case, by_cases, cases_of
 from .names import Name
+from .sums import Growth, chord, converges, moment, power, total
+from .sums import Term as Summand
 
 HALF = Rational(1, 2)
 
@@ -70,19 +71,30 @@ class Means:
     """The means of one rule over one law of sizes, cut at N."""
 
     def __init__(self, sizes: Sizes, rule: Rule, N: Expr | None) -> None:
-        self.rule, self.weights, self._old = rule, sizes._weights(N), weights_of(sizes, N)
+        self.rule, self.weights = rule, sizes._weights(N)
         self.total = cache(self._total)
 
+    def _summand(self, name: Name) -> Summand:
+        """For the chord it is the drift, which is then divided."""
+        kind, _, order = TERMS[name]
+        return power(order) if kind == "size" else moment(self.rule, kind.replace("chord", "drift")).derivative(order)
+
     def _total(self, name: Name) -> Expr:
-        return total(self._old, summand_of(self.rule, TERMS[name]), TERMS[name].point)
+        summed = chord if TERMS[name].kind == "chord" else total
+        return summed(self.weights, self._summand(name), TERMS[name].point)
 
     def converges(self, name: Name) -> Boolean:
         """Where the total behind this mean is finite."""
-        return converges(self._old, summand_of(self.rule, TERMS[name]), TERMS[name].point)
+        kind, point, _ = TERMS[name]
+        return converges(self.weights, self._summand(name).derivative(int(kind == "chord" and point == HALF)), point)
 
     def growth(self, name: Name) -> Growth:
         """The leading term of what is averaged, for a large group."""
-        return growth(summand_of(self.rule, TERMS[name]), TERMS[name].point)
+        (kind, point, _), summand = TERMS[name], self._summand(name)
+        if kind != "chord" or point == HALF:
+            return summand.derivative(int(kind == "chord")).growth(point)
+        coefficient, exponent = summand.growth(point)
+        return Growth(sympy.piecewise_fold(coefficient / (point - HALF)), exponent)
 
     def in_full(self, formula: Expr, *, normalised: bool = True) -> Expr:
         """The value of a formula in means. For its sign alone, the totals need not be `normalised`."""

@@ -151,7 +151,8 @@ class Form:
             coefficient, power = _leading(B, point)
             terms += [_leading(A, point), Growth(coefficient, power - S.Half)]
         top = max(term.power for term in terms)
-        return Growth(sympy.Add(*(term.coefficient for term in terms if term.power == top)) / self.period, top)
+        mean = sympy.Add(*(term.coefficient for term in terms if term.power == top)) / self.period
+        return Growth(_by_sides(mean), top)
 
     def _mapped(self, change: Callable[[FracElement], FracElement]) -> Form:
         edges = (e._replace(tail=tuple(map(change, e.tail)), peak=tuple(map(change, e.peak))) for e in self.edges)
@@ -221,6 +222,14 @@ def _power(base: FracElement, exponent: int) -> FracElement:
 def _between(term: Callable[[int], FracElement], start: int, stop: int) -> FracElement:
     """Σ term(i) over start ≤ i < stop, which changes its sign with the order of its ends."""
     return sum(map(term, range(start, stop))) - sum(map(term, range(stop, start)))
+
+
+def _by_sides(coefficient: Expr) -> Expr:
+    """With a case for each side of a cut, in place of the sign of c − θ."""
+    if not coefficient.has(sympy.sign):
+        return coefficient
+    sides = coefficient.replace(sympy.sign, lambda distance: sympy.Piecewise((1, distance > 0), (-1, True)))
+    return sympy.piecewise_fold(sides).replace(lambda part: part.is_Add, sympy.factor)
 
 
 def _leading(rational: Expr, point: Expr) -> Growth:

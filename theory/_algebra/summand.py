@@ -71,6 +71,7 @@ class Summand:
     def derivative(self, order: int = 1) -> Summand:
         return replace(self, order=self.order + order)
 
+    @lru_cache(maxsize=128)  # noqa: B019
     def over_delta(self) -> Summand | None:
         """f_n(c) / (c − ½), if f_n(½) is zero for every n."""
         served = (size for size in range(1, self.form.head + 1) if S.NaN not in self.small[size - 1 : size])

@@ -10,7 +10,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from mpmath.calculus.quadrature import GaussLegendre
+from numpy.polynomial.legendre import leggauss
 
 from .precision import Context, Real
 
@@ -127,5 +127,17 @@ def _gregory_coefficient(k: int) -> Fraction:
 
 @lru_cache(maxsize=32)
 def _gauss(ctx: Context, bits: int) -> list[Node]:
-    """On a panel of width 1 in ln j, each node gains more than 4.6 bits."""
-    return GaussLegendre(ctx).calc_nodes(1 + max(1, math.ceil(math.log2(bits / 4.6 / 3))), ctx.prec)
+    """On a panel of width 1 in ln j, each node gains more than 4.6 bits. Newton's method refines NumPy's nodes."""
+    count, one = max(6, math.ceil(bits / 4.6)), 1 << (ctx.prec + 32)  # in fixed point, which is much the faster
+    nodes = []
+    for guess in leggauss(count)[0].tolist():
+        x = int(guess * 2**53) * one >> 53
+        for _ in range((ctx.prec // 20).bit_length() + 1):
+            value, before = x, one
+            for k in range(2, count + 1):
+                value, before = ((2 * k - 1) * x * value // one - (k - 1) * before) // k, value
+            width = one - x * x // one
+            slope = count * (before * one - x * value) // width
+            x -= value * one // slope
+        nodes.append((ctx.mpf(x) / one, ctx.mpf(2 * one**3) / (width * slope * slope)))
+    return nodes

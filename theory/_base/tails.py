@@ -1,16 +1,19 @@
-"""The slow sums of a power law, by expansions of their tails.
+"""Long sums in closed form: those of a geometric law, and those of a power law by expansions of their tails.
 
 With n = mj + r, a binomial term at the peak of its law is h_j = C(mj, aj) θ^(aj) (1 − θ)^((m−a)j), where θ = a/m.
 A head of each sum is added term by term, and the rest costs the same for any cutoff, infinite ones included.
 Each expansion is asymptotic. It stops at a term below the tolerance, and raises if it finds none.
 """
 
+import math
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import count
 from typing import NamedTuple
 
-from .precision import Context, Real
+from sympy import Expr
+
+from .precision import GUARD, Context, Real, context, real
 
 
 class Peak(NamedTuple):
@@ -64,12 +67,7 @@ def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, 
 
     The derivatives of f keep their sign, so the remainder is below the first term that is left out.
     """
-    if z == ctx.inf:
-        integral = 1 / (s - 1)
-    else:
-        span = ctx.log1p((z - a) / a)
-        integral = span if s == 1 else ctx.expm1((1 - s) * span) / (1 - s)
-    parts, smallest = [ends[0] * a * integral, (ends[0] + ends[1]) / 2], ctx.mag(tolerance)
+    parts, smallest = [ends[0] * a * _integral(ctx, s, a, z), (ends[0] + ends[1]) / 2], ctx.mag(tolerance)
     for sign, n, f in ((1, a, ends[0]), (-1, z, ends[1])):
         if not f:
             continue
@@ -82,6 +80,22 @@ def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, 
             term *= rising * (rising + 1) * step * _bernoulli_ratio(ctx, k)
             rising += 2
     return ctx.fsum(parts)
+
+
+def geometric_sum(ctx: Context, rate: Expr, k: int, step: int, start: Real, stop: Real | None = None) -> Real:
+    """Σ n^k e^(−rate·n) over n = start, start + step, ... below stop. Its two ends cancel as the rate tends to 0."""
+    wide = context(ctx.prec + (k + 1) * max(0, -ctx.mag(real(ctx, rate))) + GUARD)
+    kappa = real(wide, rate)
+    gap = -wide.expm1(-step * kappa)
+
+    def endless(n: Real) -> Real:
+        sums: list[Real] = []  # Σ (n + step·t)^i e^(−rate·step·t) over t ≥ 0, for i = 0, ..., k
+        for i in range(k + 1):
+            lower = sum(math.comb(i, h) * step ** (i - h) * sums[h] for h in range(i))
+            sums.append((n**i + (1 - gap) * lower) / gap)
+        return wide.exp(-kappa * n) * sums[k]
+
+    return ctx.mpf(endless(wide.mpf(start)) - (0 if stop is None else endless(wide.mpf(stop))))
 
 
 def peak_sum(ctx: Context, s: Real, classes: dict[int, Peak], first: int, last: Real) -> Real:
@@ -100,22 +114,34 @@ def peak_sum(ctx: Context, s: Real, classes: dict[int, Peak], first: int, last: 
 
 
 def _expanded_tail(ctx: Context, s: Real, classes: dict[int, Peak], first: Real, last: Real, tolerance: Real) -> Real:
-    """The periods j = first, ..., last, as a series in 1/j."""
+    """The periods j = first, ..., last, as a series in 1/j to which Euler and Maclaurin's formula is applied."""
     top, m = max(peak.power for peak in classes.values()), next(iter(classes.values())).m
     series = [(int(top - peak.power), _times_power(ctx, peak, r, s)) for r, peak in classes.items()]
-    ends = [ctx.zero if j == ctx.inf else j**top * (m * j) ** -s for j in (first, last)]
-    tolerance, total, small = tolerance or ctx.eps * ends[0], ctx.zero, 0
+    near, far = (ctx.zero if j == ctx.inf else j**top * (m * j) ** -s for j in (first, last))
+    tolerance, parts, small = tolerance or ctx.eps * near, [], 0
+    scaled: list[Real] = []  # each coefficient over `rising`, the product of the exponents before it
+    rising = ctx.one
     for k in count():
         _require_progress(k, ctx)
-        if factor := ctx.fsum(next(coefficients) for delay, coefficients in series if delay <= k):
-            total += _euler_maclaurin(
-                ctx, s - top + k, first, last, (ends[0] * factor, ends[1] * factor), tolerance / 4
-            )
-        small = small + 1 if s - top + k > 2 and abs(ends[0] * factor) * first < tolerance else 0
+        exponent = s - top + k
+        factor = ctx.fsum(next(coefficients) for delay, coefficients in series if delay <= k)
+        slopes = rising * ctx.fdot(scaled[::-2], map(partial(_bernoulli_term, ctx), count(2, 2)))
+        parts += [near * (factor / 2 + slopes), factor * near * first * _integral(ctx, exponent, first, last)]
+        parts += [far * (factor / 2 - slopes)] if far else []
+        small = small + 1 if exponent > 2 and near * (abs(factor) * first + abs(slopes)) < tolerance else 0
         if small == 3:
             break
-        ends = [ends[0] / first, ends[1] / last]
-    return total
+        scaled, rising = ([*scaled, factor / rising], rising * exponent) if exponent else ([], ctx.one)
+        near, far = near / first, far and far / last
+    return ctx.fsum(parts)
+
+
+def _integral(ctx: Context, s: Real, a: Real, z: Real) -> Real:
+    """∫ t^(−s) dt from 1 to z/a"""
+    if z == ctx.inf:
+        return 1 / (s - 1)
+    span = ctx.log1p((z - a) / a)
+    return span if s == 1 else ctx.expm1((1 - s) * span) / (1 - s)
 
 
 def _times_power(ctx: Context, peak: Peak, r: int, s: Real) -> Iterator[Real]:
@@ -197,6 +223,11 @@ def _stirling(ctx: Context, m: int, a: int, i: int) -> Real:
 def _bernoulli_ratio(ctx: Context, k: int) -> Real:
     """The step from B_k / k! to B_(k+2) / (k+2)!."""
     return ctx.bernoulli(k + 2) / (ctx.bernoulli(k) * (k + 1) * (k + 2))
+
+
+@lru_cache(maxsize=4096)
+def _bernoulli_term(ctx: Context, k: int) -> Real:
+    return ctx.bernoulli(k) / ctx.factorial(k)
 
 
 def _require_progress(terms: int, ctx: Context) -> None:

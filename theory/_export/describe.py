@@ -6,7 +6,7 @@ import sympy
 from sympy import Expr
 
 from theory import symbols
-from theory._parts.sizes import Empirical, Geometric, PowerLaw, Uniform
+from theory._parts.sizes import Empirical
 from theory._question.model import Model
 from theory.rules import Majority
 
@@ -30,17 +30,13 @@ def _sizes(model: Model, N: Expr | None, layout: Layout, key: str) -> Iterator[s
     sizes = model.sizes
     agents = r"$N \to \infty$" if N is None else "$N$" if N == symbols.N else f"$N = {inline(shortened(N))}$"
     yield f"Of {agents} agents, a fraction $c$ is at $+1$."
-    if isinstance(sizes, Uniform):
-        yield f"Every group has ${inline(sizes.n)}$ members."
-    elif isinstance(sizes, Empirical):
+    if isinstance(sizes, Empirical):
         yield from _table(sizes)
-    else:
-        assert isinstance(sizes, Geometric | PowerLaw)
-        last = inline(shortened(sizes.largest(N or symbols.N)))
-        name, weight = ("x", "x^{n-3}") if isinstance(sizes, Geometric) else ("alpha", r"n^{-\alpha}")
-        value, symbol = getattr(sizes, name), getattr(symbols, name)
-        law = rf"The size of a group has the law $P(n) \propto {weight}$ for $3 \le n \le {last}$"
-        yield f"{law}." if value == symbol else f"{law}, with\n{layout.equation([symbol, value], f'{key}:{name}')}"
+        return
+    law = sizes._words(lambda part: inline(shortened(part)), N or symbols.N)
+    stated = [(symbol, value) for symbol, value in sizes._parameters.items() if value != symbol]
+    equations = [layout.equation([symbol, value], f"{key}:{symbol}") for symbol, value in stated]
+    yield "\n".join([f"{law}, with", *equations]) if equations else f"{law}."
 
 
 def _table(sizes: Empirical) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr, Rational
 
-from theory._algebra.base import SizeSum
+from theory._algebra.sums import SizeSum
 
 LONG = 10**15
 """A numerator or denominator from this size on is too long to read."""

@@ -9,7 +9,7 @@ import sympy
 from sympy import Basic, Expr, Rational
 from sympy.printing.latex import LatexPrinter
 
-from theory._algebra.base import SizeSum
+from theory._algebra.sums import SizeSum
 from theory.symbols import N, alpha
 
 from .numbers import shortened, whole

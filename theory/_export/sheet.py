@@ -8,12 +8,11 @@ from sympy import Expr, oo
 
 from theory import _results as _closed
 from theory import symbols
-from theory._algebra.coefficients import S, b
-from theory._algebra.majority import Drift
+from theory._algebra.group import S
 from theory._algebra.means import HALF
-from theory._algebra.weights import Power
+from theory._algebra.sums import SizeSum, Term, moment, total
 from theory._base.errors import ModelError
-from theory._parts.sizes import PowerLaw
+from theory._parts.sizes import SMALLEST, PowerLaw
 from theory._question.model import Model
 from theory.rules import Majority
 
@@ -69,9 +68,8 @@ def sheet(model: Model, N: Expr | None, layout: Layout) -> Iterator[str]:
     yield "\n" + _NOTATION % ("MR" if is_majority else "R")
     if is_majority:
         yield f"{_TIES} " * (model.rule != Majority()) + _MAJORITY
-        closed = S._closed_form(symbols.n).xreplace({b(symbols.n): Typeset("b_j")})
-        yield layout.equation([Typeset("S_n"), _LEVERAGE, closed], "leverage")
-    if is_majority and N is None and _is_heavy(model):
+        yield layout.equation([Typeset("S_n"), _LEVERAGE, S(symbols.n).opened], "leverage")
+    if is_majority and N is None and _is_heavy(model) and model.sizes._weights().first == SMALLEST:
         yield from leverage_sum(model.sizes.alpha, layout)  # type: ignore[attr-defined]
     for quantity, (symbol, sentence) in _RESULTS.items():
         try:
@@ -101,16 +99,21 @@ def _result(quantity: str, model: Model, N: Expr | None) -> tuple[str, Expr]:
 
 def leverage_sum(alpha: Expr, layout: Layout) -> Iterator[str]:
     """The definition of the paper's A(α), if it converges."""
-    if (total := Drift(Power(alpha, oo, 0), HALF, 1)) != oo:
+    if (leverage := total(PowerLaw(alpha)._weights(), _slope())) != oo:
         yield r"Besides Hurwitz's $\zeta(s,3)$, the sum that recurs for $\alpha > 5/2$ is"
-        yield layout.equation([named(total), total, *digits_of(total)], "leverage-sum")
+        yield layout.equation([named(leverage), leverage, *digits_of(leverage)], "leverage-sum")
 
 
 def named(expression: Expr) -> Expr:
     """With A(α) for that sum."""
-    sums = (node for node in expression.atoms(Drift) if isinstance(node.weights, Power) and node.args[1:] == (HALF, 1))
-    endless = (node for node in sums if (node.weights.largest, node.weights.args[2]) == (oo, 0))
-    return expression.xreplace({node: Typeset(f"A({inline(node.weights.args[0])})") for node in endless})
+    sums = (node for node in expression.atoms(SizeSum) if (node.summand, node.c) == (_slope(), HALF))
+    endless = (node for node in sums if (node.weights.first, node.weights.largest) == (SMALLEST, oo))
+    exponents = {node: node.weights.exponent for node in endless if node.weights.exponent is not None}
+    return expression.xreplace({node: Typeset(f"A({inline(alpha)})") for node, alpha in exponents.items()})
+
+
+def _slope() -> Term:
+    return moment(Majority(), "drift").derivative()
 
 
 def _is_heavy(model: Model) -> bool:

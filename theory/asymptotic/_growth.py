@@ -8,19 +8,15 @@ and with the weight x^(n−3) it gives Σ ≃ Σ_∞ − g M^k x^(M−2) / (1 �
 A quantity is a ratio of polynomials in them, so its limit cancels exactly, and the largest monomials give the law.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy
-from sympy import Dummy, Expr, Rational, oo
+from sympy import Dummy, Expr, oo
 
-from theory._algebra import terms
-from theory._algebra.majority import MajoritySum
-from theory._algebra.weights import Power
+from theory._algebra.sums import SizeSum
 from theory._base.errors import ModelError
 from theory.symbols import N
-
-STIRLING = sympy.sqrt(2 / sympy.pi)
-"""b_j ≃ √(2n/π)"""
 
 
 class Monomial(NamedTuple):
@@ -36,23 +32,24 @@ class Monomial(NamedTuple):
         return Monomial(self.coefficient * other.coefficient**exponent, *orders)
 
 
-def cut_sums(expression: Expr) -> list[MajoritySum]:
+def cut_sums(expression: Expr) -> list[SizeSum]:
     """The sums whose cutoff grows with N."""
-    return sorted((node for node in expression.atoms(MajoritySum) if node.has(N)), key=str)
+    return sorted((node for node in expression.atoms(SizeSum) if node.has(N)), key=str)
 
 
-def summand(node: MajoritySum) -> Monomial:
-    """g n^k for large n. Where odd and even sizes differ, g is their mean."""
-    plain, odd, even = terms.split_at_half(node.term, node.order)
-    parts = [(a, Rational(k)) for k, a in enumerate(plain) if a]
-    parts += [(STIRLING * a / 2, k + Rational(1, 2)) for side in (odd, even) for k, a in enumerate(side) if a]
-    top = max(k for _, k in parts)
-    return Monomial(sympy.Add(*(a for a, k in parts if k == top)), power=top)
+def summand(node: SizeSum) -> Monomial:
+    """g n^k for large n, with the power of the weight. Where odd and even sizes differ, g is their mean."""
+    (coefficient, power), decay = node.summand.growth(node.c), node.weights.required_decay()
+    if decay.logs != 0 or [scale for scale, _ in decay.fast] not in ([], [(1, 0)]):
+        raise ModelError(
+            "the large-N law is known for a power or an exponential tail of the sizes, and this is neither"
+        )
+    return Monomial(coefficient * decay.constant, power=power + decay.power)
 
 
-def excess(node: MajoritySum) -> Expr:
+def excess(node: SizeSum) -> Expr:
     """e: the sum of a power law diverges as M^e, or converges at that rate."""
-    return summand(node).power + 1 - node.weights.args[0]
+    return summand(node).power + 1
 
 
 class Expansion:
@@ -65,7 +62,7 @@ class Expansion:
         self._variables: dict[Dummy, Monomial] = {}
         self._constants: dict[Expr, Dummy] = {}
         parts = {node: self._split(node) for node in cut_sums(expression)}
-        whole = {node: self._hidden(node) for node in sorted(expression.atoms(MajoritySum) - parts.keys(), key=str)}
+        whole = {node: self._hidden(node) for node in sorted(expression.atoms(SizeSum) - parts.keys(), key=str)}
         self._expression = expression.xreplace(parts | whole)
 
     def law(self) -> tuple[Expr, Monomial]:
@@ -75,11 +72,11 @@ class Expansion:
             return sympy.S.Zero, self._revealed(first)
         return self._revealed(first).coefficient, self._revealed(self._leading(self._expression - first.coefficient))
 
-    def _split(self, node: MajoritySum) -> Expr:
-        (parameter, _, power), term, variable = node.weights.args, summand(node), Dummy()
-        if not isinstance(node.weights, Power):
-            tail = -term.coefficient / (parameter**2 * (1 - parameter))
-            self._variables[variable] = Monomial(self._hidden(tail), 1, term.power + power)
+    def _split(self, node: SizeSum) -> Expr:
+        term, variable = summand(node), Dummy()
+        if (ratio := sympy.exp(-node.weights.required_decay().rate)) != 1:
+            tail = -term.coefficient * ratio / (1 - ratio)
+            self._variables[variable] = Monomial(self._hidden(tail), 1, term.power)
         elif (sign := sympy.sign((e := excess(node)).xreplace(self.sample))) == 0:
             self._variables[variable] = Monomial(self._hidden(term.coefficient), logs=1)
             return variable
@@ -87,7 +84,7 @@ class Expansion:
             self._variables[variable] = Monomial(sign * self._hidden(term.coefficient) / self._hidden(sign * e), 0, e)
             if sign > 0:
                 return variable
-        return self._hidden(node.but(node.weights.func(parameter, oo, power))) + variable
+        return self._hidden(node.but(replace(node.weights, largest=oo))) + variable
 
     def _hidden(self, constant: Expr) -> Expr:
         """A symbol in its place, so that the algebra leaves it whole."""

@@ -5,19 +5,17 @@ d/d ln N, in which the limit drops out with no subtraction: the slope of a sum i
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import sympy
 from sympy import Expr, Float, Integer
 
-from theory._algebra import terms
-from theory._algebra.base import SizeSum
-from theory._algebra.majority import MajoritySum
-from theory._algebra.weights import Ratio
+from theory._algebra.sums import SizeSum, total
 from theory._base.errors import ModelError
 from theory._base.precision import Real, context
-from theory._base.tails import slope
-from theory._parts.sizes import FloorPower, Geometric, Listed
+from theory._parts.sizes import Listed, Weights
+from theory._parts.sizes.formula import SIZE
 from theory._question.model import Model
 from theory.symbols import N
 
@@ -57,7 +55,7 @@ class Ladder:
 
     def slopes(self) -> Comparison:
         """Their derivatives in ln N."""
-        top = LOW_TOP if isinstance(self._model.sizes, Geometric) else self.top
+        top = self.top if self._model.sizes._weights().power_tail else LOW_TOP
         return self._compare(top, self._slope(self._form), self._slope(self._law))
 
     def _compare(self, top: int, value: AtRung, law: AtRung) -> Comparison:
@@ -85,8 +83,7 @@ class Ladder:
         return lambda k: self._number(explicit + sum(rate * _growth(node, k) for node, rate in by_sum.items()), k)
 
     def _number(self, expression: Expr, k: int) -> Real:
-        cutoff = FloorPower(N, self._eta)
-        sums = {node: node.xreplace({cutoff: _cutoff(k)}).evalf(DIGITS) for node in expression.atoms(SizeSum)}
+        sums = {node: _cut(node, k).evalf(DIGITS) for node in expression.atoms(SizeSum)}
         population = Float(2, WIDE) ** (k / self._eta)
         value = expression.xreplace(sums).xreplace({N: population}).evalf(DIGITS)
         if not (value.is_Float or value == 0):
@@ -99,11 +96,19 @@ def _cutoff(k: int) -> Integer:
     return Integer(2**k - (k > 4096))  # mpmath strips trailing zero bits in quadratic time
 
 
-def _growth(node: MajoritySum, k: int) -> Expr:
+def _cut(node: SizeSum, k: int) -> Expr:
+    """The sum at the cutoff 2^k, if its cutoff grows with N."""
+    weights = node.weights
+    if not weights.largest.has(N):
+        return node
+    fixed = [part for part in weights.largest.args if weights.largest.func is sympy.Min and not part.has(N)]
+    return node.but(replace(weights, largest=min([_cutoff(k), *fixed])))
+
+
+def _growth(node: SizeSum, k: int) -> Expr:
     """d/d ln M of a sum, from its term at the odd size M + 1."""
-    size, ctx = Float(2, WIDE) ** k + 1, context(4 * DIGITS)
-    b = Float._new(slope(ctx, ctx.ldexp(1, k - 1))._mpf_, ctx.prec)
-    term = terms.at_half(node.term, node.order).xreplace({terms.n: size, terms.e: 0, terms.I_prime: b})
-    x = node.weights.args[0]
-    per_step = sympy.log(x) / (x - 1) if isinstance(node.weights, Ratio) else 1  # d x^M/dM over its unit difference
-    return (size - 1) * per_step * term * node.weights.at(size)  # type: ignore[attr-defined]
+    size = Float(2, WIDE) ** k + 1
+    term = total(Weights.of_table([(2**k + 1 + 2 * (k > 4096), 1)]), node.summand, node.c).evalf(DIGITS)
+    rate = node.weights.required_decay().rate
+    per_step = rate / (1 - sympy.exp(-rate)) if rate != 0 else 1  # d x^M/dM over its unit difference
+    return (size - 1) * per_step * term * node.weights.formula.xreplace({SIZE: size})

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, Interval, Piecewise, nan, oo
 
 from theory._base.errors import ModelError
-from theory._parts.sizes import Geometric, PowerLaw, Sizes
+from theory._parts.sizes import PowerLaw, Sizes
 from theory._question.model import Model, as_model
 from theory.symbols import N
 
@@ -100,8 +100,9 @@ def _law(expression: Expr, at_limit: Expr, sizes: Sizes, sample: dict[Expr, Expr
         limit, term = sympy.S.Zero, Monomial(limit)
     eta = getattr(sizes, "eta", None) or sympy.S.One
     scale = N ** (sympy.expand(eta * term.power + int(factor == N))) * sympy.log(N) ** term.logs
-    if isinstance(sizes, Geometric):  # with an exact ratio, a large N would be raised to a fraction of endless digits
-        scale *= (sizes.x.evalf(30) if sizes.x.is_number else sizes.x) ** (term.decay * N)
+    if term.decay:  # with an exact ratio, a large N would be raised to a fraction of endless digits
+        ratio = sympy.exp(-sizes._weights().required_decay().rate)
+        scale *= (ratio.evalf(30) if ratio.is_number else ratio) ** (term.decay * N)
     return Law(limit if limit == 0 else at_limit, term.coefficient * eta**term.logs, scale), expansion.ties
 
 

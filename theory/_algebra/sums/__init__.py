@@ -3,7 +3,7 @@
 from theory._algebra.reduction import Growth
 
 from .evaluation import Term, converges
-from .named import SizeSum, total
+from .named import SizeSum, chord, total
 from .summands import moment, power
 
-__all__ = ["Growth", "SizeSum", "Term", "converges", "moment", "power", "total"]
+__all__ = ["Growth", "SizeSum", "Term", "chord", "converges", "moment", "power", "total"]

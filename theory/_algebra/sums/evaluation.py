@@ -42,12 +42,14 @@ class Series(NamedTuple):
 
 def converges(weights: Weights, summand: Term, point: Expr = S.Half) -> sympy.logic.boolalg.Boolean:
     """The condition under which the sum is finite."""
-    return sympy.true if weights.largest != oo else weights.converges(summand.growth(point).power)
+    if weights.largest != oo or summand.form is None:  # a rule's tables are only read under a light tail
+        return sympy.true
+    return weights.converges(summand.growth(point).power)
 
 
 def divergence(weights: Weights, summand: Term, point: Expr) -> Expr | None:
     """±oo if the sum surely diverges."""
-    if summand.form is None or converges(weights, summand, point) != sympy.false:
+    if converges(weights, summand, point) != sympy.false:
         return None
     return oo * sympy.sign(summand.growth(point).coefficient * weights.required_decay().constant)
 

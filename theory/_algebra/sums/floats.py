@@ -65,16 +65,20 @@ def log_ratio(c: float, theta: float, rest: float) -> float:
 
 def at_point(table: Expansion, c: float, logarithms: Floats) -> float:
     """The value at one c in (0, 1), or nan where floats are not good enough."""
-    powers = np.exp(logarithms @ table.exponents)
+    factors = np.zeros(len(table.roots))
+    for s in range(len(factors)):
+        for d in range(table.polynomials.shape[1] - 1, -1, -1):
+            factors[s] = factors[s] * (c - 0.5) + table.polynomials[s, d]
+        factors[s] *= c ** table.roots[s, 0] * (1 - c) ** table.roots[s, 1] * (c - 0.5) ** table.roots[s, 2]
     total = scale = 0.0
-    for s in range(len(table.roots)):
-        factor = 0.0
-        for coefficient in table.polynomials[s, ::-1]:
-            factor = factor * (c - 0.5) + coefficient
-        factor *= c ** table.roots[s, 0] * (1 - c) ** table.roots[s, 1] * (c - 0.5) ** table.roots[s, 2]
-        for i in range(len(powers)):
-            total += factor * powers[i] * table.g[i, s]
-            scale += abs(factor * powers[i] * table.g[i, s])
+    for i in range(len(table.g)):
+        exponent = 0.0
+        for k in range(len(logarithms)):
+            exponent += logarithms[k] * table.exponents[k, i]
+        power = math.exp(exponent)
+        for s in range(len(factors)):
+            total += factors[s] * table.g[i, s] * power
+            scale += abs(factors[s] * table.g[i, s] * power)
     return total if abs(total) >= table.tolerance * scale else math.nan
 
 

@@ -30,8 +30,9 @@ class Contents:
         self.pair = weights, summand
 
     @cached_property
-    def _text(self) -> str:
-        return repr(self.pair)
+    def _order(self) -> tuple[object, ...]:
+        weights, summand = self.pair
+        return summand.name, summand.order, summand.is_chord, weights.first, sympy.S(weights.formula or 0).sort_key()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Contents) and self.pair == other.pair
@@ -40,7 +41,7 @@ class Contents:
         return hash(self.pair)
 
     def __lt__(self, other: Contents) -> bool:
-        return self != other and self._text < other._text
+        return hash(self) < hash(other) if self._order == other._order else self._order < other._order
 
 
 class Kernel(sympy.AtomicExpr):

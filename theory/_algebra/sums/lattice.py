@@ -13,7 +13,7 @@ from sympy import Expr
 
 from theory._base.mesh import Mesh, Node, Stretch
 from theory._base.precision import Context, Real, real
-from theory._base.tails import Peak, peak_height, peak_sum, power_sum
+from theory._base.tails import Peak, geometric_sum, peak_height, peak_sum, power_sum
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE, OfSize, compiled
 
@@ -49,8 +49,8 @@ class Lattice(NamedTuple):
     def sum(self, rationals: Rationals, a: int = 0) -> Real:
         """Σ_j h_j term(j), where h_j is the height of the binomial peak at the slope a/m, or 1."""
         ctx, m = self.ctx, self.period
-        if not a and self._has_zeta_tails(rationals):
-            return self._zeta_tail(rationals, self.first)
+        if not a and self._has_known_tails(rationals):
+            return self._known_tail(rationals, self.first)
         if self._is_power:
             classes = {r: _peak(ctx, rational, m, a, r) for r, rational in enumerate(rationals) if rational != 0}
             first = max(m * self.first, self.weights.first)
@@ -66,8 +66,8 @@ class Lattice(NamedTuple):
 
     def tails(self, rationals: Rationals, within: Lattice, *, are_even: bool) -> dict[Real, Real]:
         """term(j) + term(j + 1) + ..., at each node j of a lattice that may end earlier than this one."""
-        if self._has_zeta_tails(rationals):
-            return {j: self._zeta_tail(rationals, j) for j, _ in within.nodes(are_even=are_even, with_gaps=True)}
+        if self._has_known_tails(rationals):
+            return {j: self._known_tail(rationals, j) for j, _ in within.nodes(are_even=are_even, with_gaps=True)}
         beyond = self._replace(first=within.weights.last // self.period + 1)
         rest = beyond.sum(rationals) if within.weights.last < self.weights.last else self.ctx.zero
         tails: dict[Real, Real] = {}
@@ -107,23 +107,42 @@ class Lattice(NamedTuple):
     def _is_power(self) -> bool:
         return self.weights.exponent is not None and abs(real(self.ctx, self.weights.exponent)) < STEEP
 
-    def _has_zeta_tails(self, rationals: Rationals) -> bool:
-        return self._is_power and all(len(_coefficients(rational, 1, 0)[1]) == 1 for rational in rationals)
+    def _has_known_tails(self, rationals: Rationals) -> bool:
+        are_polynomials = all(len(_coefficients(rational, 1, 0)[1]) == 1 for rational in rationals)
+        return are_polynomials and (self._is_power or _as_geometric(self.weights) is not None)
 
-    def _zeta_tail(self, polynomials: Rationals, j: Real) -> Real:
-        """The sum from the period j on, by Hurwitz's zeta function."""
-        ctx, first, last = self.ctx, self.weights.first, self.weights.last
-        s, total = real(ctx, self.weights.exponent), ctx.zero
-        m, classes, j = (
-            (1, polynomials[:1], self.period * j) if len(set(polynomials)) == 1 else (self.period, polynomials, j)
-        )
-        for r, polynomial in enumerate(classes):
+    def _known_tail(self, polynomials: Rationals, j: Real) -> Real:
+        """The sum from the period j on, in closed form. Classes that are alike are summed as one."""
+        first, last, total = self.weights.first, self.weights.last, self.ctx.zero
+        m, j = (1, self.period * j) if len(set(polynomials)) == 1 else (self.period, j)
+        for r, polynomial in enumerate(polynomials[:m]):
             low, high = max(j, -((r - first) // m)), last if last == math.inf else (last - r) // m
-            shift, (above, (below,)) = ctx.mpf(r) / m if r else 0, _coefficients(polynomial, 1, 0)
+            above, (below,) = _coefficients(polynomial, 1, 0)
             for k, factor in enumerate(reversed(above)):
                 if factor and low <= high:
-                    total += real(ctx, factor / below) * m ** (k - s) * power_sum(ctx, s - k, low + shift, high + shift)
+                    total += real(self.ctx, factor / below) * self._moment(k, m, r, low, high)
         return total
+
+    def _moment(self, k: int, m: int, r: int, low: Real, high: Real) -> Real:
+        """Σ n^k ω(n) over n = mj + r with j from low to high."""
+        ctx = self.ctx
+        if self._is_power:
+            s, shift = real(ctx, self.weights.exponent) - k, ctx.mpf(r) / m if r else 0
+            return m**-s * power_sum(ctx, s, low + shift, high + shift)
+        scale, power, rate = _as_geometric(self.weights)
+        is_cut = high < math.inf and m * (high - low) * real(ctx, rate) < 4 * ctx.prec
+        ends = [m * low + r, m * (high + 1) + r][: 1 + is_cut]
+        return real(ctx, scale) * geometric_sum(ctx, rate, k + power, m, *ends)
+
+
+@lru_cache(maxsize=256)
+def _as_geometric(weights: Weights) -> tuple[Expr, int, Expr] | None:
+    """(C, k, κ) if the weight is C n^k e^(−κn), with a whole k ≥ 0 and κ > 0."""
+    if weights.formula is None or not weights.is_plain:
+        return None
+    decay = weights.required_decay()
+    is_geometric = decay.power.is_Integer and decay.power >= 0 and decay.rate.is_positive
+    return (decay.constant, int(decay.power), decay.rate) if is_geometric else None
 
 
 def _runs(periods: list[int]) -> list[Stretch]:

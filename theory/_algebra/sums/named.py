@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from sympy import Expr, S, Symbol, oo
 from sympy.printing.printer import Printer
 
+from theory._algebra.polynomials import tidy
 from theory._base.errors import ModelError
 from theory._base.numbers import exact
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
-from theory.symbols import n
+from theory.symbols import c, n
 
 from . import elementary, limits, printing
 from .evaluation import Term, divergence, value
@@ -40,6 +41,18 @@ def total(weights: Weights, summand: Term, point: Expr = S.Half) -> Expr:
     else:
         known = _unnamed(weights, summand, point)
     return SizeSum.named(weights, summand, point) if known is None else known
+
+
+def chord(weights: Weights, summand: Term, point: Expr) -> Expr:
+    """The total over c − ½, where the total vanishes at ½. It has a value there as well."""
+    if (divided := summand.over_delta()) is not None:
+        return total(weights, divided, point)
+    slope = total(weights, summand.derivative())
+    if point == S.Half:
+        return slope
+    if not (whole := total(weights, summand, c)).has(SizeSum) and whole.is_polynomial(c):
+        return tidy(sympy.Poly(whole, c).quo(sympy.Poly(c - S.Half, c)), point)
+    return sympy.Piecewise((slope, sympy.Eq(point, S.Half)), (total(weights, summand, point) / (point - S.Half), True))
 
 
 def _unnamed(weights: Weights, summand: Term, point: Expr) -> Expr | None:

@@ -66,8 +66,7 @@ class Tabulated:
         return self
 
     def growth(self, point: Expr = symbols.c) -> Growth:
-        """Only a bound is known: a moment is at most n², and each derivative gains at most 2n."""
-        return Growth(S.NaN, S(2 + self.order))
+        raise ModelError(f"{self.rule} has no formula for large groups; give the sizes a cutoff n_max, or use Cases")
 
     @lru_cache(maxsize=16384)  # noqa: B019
     def controls(self, size: int) -> tuple[Expr, ...]:

@@ -151,10 +151,10 @@ class Empirical(Listed):
         for key, value in weights.items():
             size = whole(key, "the group size", 1, MAX_GROUP)
             weight = exact(value, f"the weight of size {size}")
-            if weight.is_negative:
+            if weight.p < 0 if weight.is_Rational else weight.is_negative:
                 raise ModelError(f"the weight of size {size} is {show(weight)}, which is negative; give 0 or more")
-            if not weight.is_zero:
-                items[size] = items.get(size, 0) + weight
+            if weight != 0:
+                items[size] = items[size] + weight if size in items else weight
         if not items:
             raise ModelError("the weights are all zero or missing; give at least one size a positive weight")
         ordered = sorted(items, key=lambda size: (0, int(size), "") if size.is_Integer else (1, 0, str(size)))

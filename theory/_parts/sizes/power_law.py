@@ -109,6 +109,11 @@ class FloorPower(sympy.Function):
         digits = int(N).bit_length() + 30  # N^η is irrational here, and this many digits tell it from an integer
         return Integer(int(sympy.exp(eta.evalf(digits) * sympy.log(N).evalf(digits))))
 
+    @staticmethod
+    @np.vectorize(otypes=[float])
+    def _imp_(N: float, eta: float) -> float:
+        return float(FloorPower(exact(N, "N"), exact(eta, "eta"))) if math.isfinite(N + eta) else N
+
     def _sympystr(self, printer: Printer) -> str:
         return printer._print(sympy.floor(self.args[0] ** self.args[1]))
 

@@ -13,7 +13,7 @@ from theory._algebra.group.moments import by_outcomes, sums_by_cases
 from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import NORM, Means, mean_of
 from theory._algebra.summand import Piece, Summand
-from theory._algebra.base import SizeSum
+from theory._algebra.sums import SizeSum
 from theory._parts.sizes.formula import SIZE
 from theory._question.model import Model
 from theory.rules import Rule
