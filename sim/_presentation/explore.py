@@ -6,7 +6,7 @@ import math
 import time
 from typing import TYPE_CHECKING
 
-from sim._simulator.observables import RUNS, checked_seed, job, jumps
+from sim._simulator import RUNS, checked_seed, job, jumps
 from theory import Model, Uniform
 from theory._question import Sizes, as_model
 
@@ -52,7 +52,7 @@ def measure(observable: str, model: Model, N: int, seed: int | None = None) -> M
 
 def _timed(observable: str, model: Model, N: int, seed: int) -> str:
     task, deadline = job(observable, model, N), time.monotonic() + SECONDS
-    outcomes = task._block(seed, 0, RUNS, lambda _: time.monotonic() < deadline)
+    outcomes = task.outcomes(seed, 0, RUNS, lambda _: time.monotonic() < deadline)
     if not len(outcomes):
         return f"no run ended within {SECONDS:g} s. Lower N, or call sim.{observable}."
     estimate = task.estimate(outcomes, seed)

@@ -4,16 +4,17 @@ A first passage has no marks. A time course has its times for marks. A stationar
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from theory._question import MAX_UPDATES
+from theory._question import MAX_UPDATES, Field
 
 from .dynamics import Dynamics, constant_field
 from .kernels import annealed
 from .kernels.draws import Integers, Words
-from .kernels.loop import ASKED_N, CLOCK, COUNT, RUN, SPARE, Batch, Field, Limits
+from .kernels.loop import ASKED_N, CLOCK, COUNT, RUN, SPARE, Batch, Limits, Stretch
 
 CarryOn = Callable[[int], bool]
 """It is told many times a second how many runs have finished, and says whether to go on."""
@@ -76,17 +77,22 @@ def _run_batch(dynamics: Dynamics, limits: Limits, batch: Batch, carry_on: Carry
     return count
 
 
-def _stretches(dynamics: Dynamics, updates: int) -> Iterator[Field]:
+def _stretches(dynamics: Dynamics, updates: int) -> Iterator[Stretch]:
     field = dynamics.model._field
-    if not field.varies:
+    if field.varies:
+        for first in range(0, max(updates, 1), STRETCH):
+            yield _stretch(field, dynamics.N, first, min(first + STRETCH, updates))
+    else:
         q, p = constant_field(dynamics.model)
-        yield Field(0, MAX_UPDATES + 1, np.array([q]), np.array([p]))
-        return
-    for first in range(0, max(updates, 1), STRETCH):
-        end = min(first + STRETCH, updates)
-        _, minus, plus = field.chances_at(np.arange(first, end) / dynamics.N)
-        acts = minus + plus
-        yield Field(first, end, acts, plus / np.maximum(acts, np.finfo(float).tiny))
+        yield Stretch(0, MAX_UPDATES + 1, np.array([q]), np.array([p]))
+
+
+@lru_cache(maxsize=BATCH_BYTES // (16 * STRETCH))
+def _stretch(field: Field, N: int, first: int, end: int) -> Stretch:
+    """The latest are kept for the next batch, thread or call, since a sine takes longer than an update does."""
+    _, minus, plus = field.chances_at(np.arange(first, end) / N)
+    q = minus + plus
+    return Stretch(first, end, q, plus / np.maximum(q, np.finfo(float).tiny))
 
 
 def _ask_rule(dynamics: Dynamics, batch: Batch) -> None:

@@ -116,8 +116,6 @@ class Job:
             lambda runs: self._fates(runs, runs.ends == request.N), NO_MARKS, seed, first, count, carry_on
         )
 
-    _block = outcomes
-
     def times(self, seed: int, first: int, count: int, carry_on: CarryOn) -> Floats:
         """The sweeps after which those runs stop."""
         N = self.request.N

@@ -97,6 +97,3 @@ class ProgressBar:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-_Bar = ProgressBar

@@ -8,7 +8,7 @@ from theory._base.jit import kernel
 from theory._base.memory import memory_limit, refusing_memory_error, require_memory, usable_memory
 from theory._base.numbers import Number, exact, integer, probability, refuse_symbols, show
 from theory._base.public import public
-from theory._parts.field import Branches
+from theory._parts.field import Branches, Field
 from theory._parts.sizes import Sizes
 from theory._parts.zealots import ZealotCounts
 
@@ -28,6 +28,7 @@ __all__ = [
     "TIME",
     "Branches",
     "Curve",
+    "Field",
     "Number",
     "Numbers",
     "Observable",

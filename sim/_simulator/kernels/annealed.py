@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import entry, inner, part
 from .draws import Floats, Integers, Words, draw, draw_from_urn, fine_uniform, hypergeometric, uniform
-from .loop import ASKED_L, ASKED_MINUS, ASKED_N, ASKED_PLUS, Field, Limits, Views, loop_of
+from .loop import ASKED_L, ASKED_MINUS, ASKED_N, ASKED_PLUS, Limits, Stretch, Views, loop_of
 from .rule import UNKNOWN, RuleTables, group_after
 
 LIKELY = 1023
@@ -72,7 +72,7 @@ def start(windows: Windows, limits: Limits, views: Views, rng: Words) -> tuple[i
 
 @part
 def advance(
-    windows: Windows, rule: RuleTables, field: Field, limits: Limits,
+    windows: Windows, rule: RuleTables, field: Stretch, limits: Limits,
     place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Under a constant field: common updates in strides, and then at most one exception."""
@@ -94,7 +94,7 @@ def advance(
 
 @part
 def advance_in_field(
-    windows: Windows, rule: RuleTables, field: Field, limits: Limits,
+    windows: Windows, rule: RuleTables, field: Stretch, limits: Limits,
     place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Under a field that varies: each update draws its own law, up to the first exception or the window's edge."""

@@ -46,6 +46,18 @@ def uniform(rng: Words) -> float:
 
 
 @inner
+def uniform_if(rng: Words, is_needed: int) -> float:
+    """The same, but the stream moves on only if `is_needed` is 1."""
+    a, b, c, counter, undo = rng[0], rng[1], rng[2], rng[3], uint64(is_needed - 1)
+    u = uniform(rng)
+    rng[0] ^= (rng[0] ^ a) & undo
+    rng[1] ^= (rng[1] ^ b) & undo
+    rng[2] ^= (rng[2] ^ c) & undo
+    rng[3] = counter + uint64(is_needed)
+    return u
+
+
+@inner
 def fine_uniform(rng: Words) -> float:
     """A number in (0, 1) with at least 43 significant bits however small it is, so that no event is too rare."""
     scale, u = 1.0, uniform(rng)

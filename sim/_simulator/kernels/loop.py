@@ -42,8 +42,8 @@ class Limits(NamedTuple):
     """until it has made at least this many updates."""
 
 
-class Field(NamedTuple):
-    """q and p for the updates first ≤ i < end: one entry for each, or a single one for all."""
+class Stretch(NamedTuple):
+    """The field over the updates first ≤ i < end: a q and a p for each, or a single pair for all."""
 
     first: int
     end: int
@@ -67,13 +67,13 @@ class Batch(NamedTuple):
 
 
 @inner
-def field_at(field: Field, clock: int) -> tuple[float, float]:
+def field_at(field: Stretch, clock: int) -> tuple[float, float]:
     """The q and p of the update that follows `clock` others."""
     entry = np.uint64(min(clock - field.first, len(field.q) - 1))
     return field.q[entry], field.p[entry]
 
 
-Loop = Callable[[tuple, RuleTables, Field, Limits, Batch], None]
+Loop = Callable[[tuple, RuleTables, Stretch, Limits, Batch], None]
 
 
 def loop_of(start: Callable[..., tuple[int, int]], advance: Callable[..., tuple[int, int, int]]) -> Loop:
@@ -83,7 +83,7 @@ def loop_of(start: Callable[..., tuple[int, int]], advance: Callable[..., tuple[
     the new k, the updates and the work. Both first get the kernel's own `tables`.
     """
 
-    def run(tables: tuple, rule: RuleTables, field: Field, limits: Limits, batch: Batch) -> None:
+    def run(tables: tuple, rule: RuleTables, field: Stretch, limits: Limits, batch: Batch) -> None:
         place, marks, work = batch.place, batch.marks, 0
         while place[RUN] < len(batch.states) and work < WORK and not place[ASKED_N]:
             row = place[RUN]

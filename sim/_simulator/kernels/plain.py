@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import inner, part
 from .draws import Floats, Integers, Words, below, locate, signed, uniform
-from .loop import SPARE, Field, Limits, Views, field_at, loop_of
+from .loop import SPARE, Limits, Stretch, Views, field_at, loop_of
 from .rule import RuleTables, group_after
 
 Members = NDArray[np.uint32]
@@ -35,7 +35,7 @@ class Population(NamedTuple):
 
 @part
 def advance(
-    population: Population, rule: RuleTables, field: Field, limits: Limits,
+    population: Population, rule: RuleTables, field: Stretch, limits: Limits,
     place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """One update: draw a group, and let the field or the rule say how many of its members end at +1."""
@@ -113,19 +113,25 @@ def start(population: Population, limits: Limits, views: Views, rng: Words) -> t
     N, plus, minus = limits.N, limits.plus_zealots, limits.minus_zealots
     for agent in range(N):
         views[agent] = population.zealots[agent] if len(population.zealots) else 0
-        if plus + minus > 0 and not len(population.zealots):
-            lot = below(rng, N - agent)
-            if lot < plus:
-                views[agent], plus = ZEALOT | PLUS, plus - 1
-            elif lot < plus + minus:
-                views[agent], minus = ZEALOT, minus - 1
-    k, waiting = limits.plus_zealots, N - limits.plus_zealots - limits.minus_zealots
+    if plus + minus > 0 and not len(population.zealots):
+        _draw_zealots(views, plus, minus, rng)
+    k, waiting = plus, N - plus - minus
     for agent in range(N):
         if not views[agent] & ZEALOT:
-            chance = limits.c0 if limits.k0 < 0 else (limits.k0 - k) / waiting
-            views[agent] = uniform(rng) < chance
-            k, waiting = k + views[agent], waiting - 1
+            u = uniform(rng)
+            views[agent] = view = u < limits.c0 if limits.k0 < 0 else u * waiting < limits.k0 - k
+            k, waiting = k + view, waiting - 1
     return k, 4 * N
+
+
+@inner
+def _draw_zealots(views: Views, plus: int, minus: int, rng: Words) -> None:
+    for agent in range(len(views)):
+        lot = below(rng, len(views) - agent)
+        if lot < plus:
+            views[agent], plus = ZEALOT | PLUS, plus - 1
+        elif lot < plus + minus:
+            views[agent], minus = ZEALOT, minus - 1
 
 
 run = loop_of(start, advance)

@@ -8,8 +8,8 @@ from numba.extending import intrinsic
 from numpy import uint64
 
 from . import inner, outlying, part
-from .draws import Integers, Words, below
-from .loop import FOREVER, QUIET, SPARE, Field, Limits, Views, field_at, loop_of
+from .draws import Integers, Words, below, fine_uniform, signed, uniform_if
+from .loop import FOREVER, QUIET, SPARE, Limits, Stretch, Views, field_at, loop_of
 from .plain import PLUS, ZEALOT, Members, adopt, count_plus, start, turn_members
 from .rule import RuleTables, group_after
 
@@ -44,7 +44,7 @@ def _prefetch(_: object, array: types.Array, index: types.Integer) -> tuple:
 
 @part
 def advance(
-    edges: Hyperedges, rule: RuleTables, field: Field, limits: Limits,
+    edges: Hyperedges, rule: RuleTables, field: Stretch, limits: Limits,
     place: Integers, views: Views, rng: Words, k: int, clock: int, room: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     if place[QUIET] >= len(edges.offsets):  # so rarely that looking at every group costs less than the updates did
@@ -55,9 +55,9 @@ def advance(
     picks = place[SPARE : SPARE + min(room, AHEAD)]
     _pick(edges, picks, rng)
     if edges.size == 3 and rule.is_majority:
-        after, updates, members = _update(edges, 3, rule, field, limits, picks, views, rng, k, clock)
+        after, updates, members = _update_triples(edges.members, field, limits, picks, views, rng, k, clock)
     else:
-        after, updates, members = _update(edges, 0, rule, field, limits, picks, views, rng, k, clock)
+        after, updates, members = _update(edges, rule, field, limits, picks, views, rng, k, clock)
     place[QUIET] = (place[QUIET] + updates) * (after == k)
     return after, updates, 5 * members
 
@@ -79,32 +79,57 @@ def _pick(edges: Hyperedges, picks: Integers, rng: Words) -> None:
 
 @inner
 def _update(
-    edges: Hyperedges, known_size: int, rule: RuleTables, field: Field, limits: Limits,
+    edges: Hyperedges, rule: RuleTables, field: Stretch, limits: Limits,
     picks: Integers, views: Views, rng: Words, k: int, clock: int,
 ) -> tuple[int, int, int]:  # fmt: skip
-    """Update the picked groups in turn, up to a stop. Returns the new k, the updates, and the members that they read.
-
-    A `known_size` is a constant, and odd, and goes with strict majority. The compiler then unrolls the loops.
-    """
+    """Update the picked groups in turn, up to a stop. Returns the new k, the updates, and the members read."""
     updates, members = 0, 0
     while updates < len(picks) and limits.low <= k <= limits.high:
-        n, chosen = known_size or edges.size, picks[uint64(updates)]
-        first = chosen * n
-        if not n:
-            first = edges.offsets[uint64(chosen)]
-            n = edges.offsets[uint64(chosen + 1)] - first
-        l = 0
-        for i in range(n):
-            l += views[edges.members[uint64(first + i)]] & PLUS
+        chosen = uint64(picks[uint64(updates)])
+        first = chosen * uint64(edges.size) if edges.size else uint64(edges.offsets[chosen])
+        end = first + uint64(edges.size) if edges.size else uint64(edges.offsets[chosen + uint64(1)])
+        n, l, member = signed(end - first), 0, first
+        while member < end:
+            l, member = l + (views[edges.members[member]] & PLUS), member + uint64(1)
         q, p = field_at(field, clock + updates)
-        after = group_after(rule, q, p, rng, n, l)
-        if known_size or uint64(after - 1) >= uint64(n - 1):  # one comparison for after = 0 and after = n
-            for i in range(n):
-                k += adopt(views, edges.members[uint64(first + i)], int(after > 0))
+        if rule.is_majority and 2 * l != n:
+            after = n * _common_view(q, p, rng, int(2 * l > n))
+        else:
+            after = group_after(rule, q, p, rng, n, l)
+        if uint64(after - 1) >= uint64(n - 1):  # one comparison for after = 0 and after = n
+            while member > first:
+                member -= uint64(1)
+                k += adopt(views, edges.members[member], int(after > 0))
         elif after != l or rule.redraws:
-            k += turn_members(edges.members[first : first + n], views, rule, rng, l, after)
+            k += turn_members(edges.members[first:end], views, rule, rng, l, after)
         updates, members = updates + 1, members + n
     return k, updates, members
+
+
+@inner
+def _update_triples(
+    members: Members, field: Stretch, limits: Limits, picks: Integers, views: Views, rng: Words, k: int, clock: int
+) -> tuple[int, int, int]:
+    """The same for the majority of three, which needs no loop over members."""
+    updates = 0
+    while updates < len(picks) and limits.low <= k <= limits.high:
+        first = uint64(3 * picks[uint64(updates)])
+        a, b, c = members[first], members[first + uint64(1)], members[first + uint64(2)]
+        l = (views[a] & PLUS) + (views[b] & PLUS) + (views[c] & PLUS)
+        q, p = field_at(field, clock + updates)
+        view = _common_view(q, p, rng, l >> 1)
+        k += adopt(views, a, view) + adopt(views, b, view) + adopt(views, c, view)
+        updates += 1
+    return k, updates, 3 * updates
+
+
+@inner
+def _common_view(q: float, p: float, rng: Words, majority: int) -> int:
+    """What `group_after` draws for a group with a majority, but with no branch that the processor could guess wrong."""
+    if q == 0:
+        return majority
+    acts = int(fine_uniform(rng) < q)
+    return (acts & int(uniform_if(rng, acts) < p)) | (majority & ~acts)
 
 
 @outlying
