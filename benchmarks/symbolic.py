@@ -21,7 +21,7 @@ def q_c(a):
 """
 CURVE = "[2.51 + k / 100 for k in range(200)]"
 DERIVATIONS = """
-from theory._results.derivations import QUANTITIES
+from theory._results import QUANTITIES
 slowest = 0
 for sizes in (Uniform(n), Uniform(24), Geometric(x), Geometric(mean=10), PowerLaw(alpha), PowerLaw(2.75)):
     for quantity in QUANTITIES:

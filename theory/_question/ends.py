@@ -9,7 +9,6 @@ from sympy import Expr, Integer
 
 from theory._base.errors import ModelError
 from theory._base.numbers import show
-from theory.rules import Majority
 
 from .model import Model, rule_sizes
 
@@ -30,9 +29,7 @@ def absorbing_ends(model: Model, N: Population) -> Ends:
     zealots = model.zealots.among(int(N or 0)) if is_countable else model.zealots
 
     def rule_keeps(view: int) -> bool:
-        if chances.rule == 0 or isinstance(model.rule, Majority):
-            return True
-        return all(list(model.rule(n, view * n)) == [view * n] for n in rule_sizes(model, N))
+        return chances.rule == 0 or model.rule._keeps_unanimity(view, rule_sizes(model, N))
 
     return Ends(
         minus=zealots.plus == 0 and chances.plus == 0 and rule_keeps(0),

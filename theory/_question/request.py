@@ -9,7 +9,6 @@ from theory._base.errors import MAX_N, ModelError
 from theory._base.numbers import Number, integer, refuse_symbols
 from theory._parts.sizes import Sizes
 from theory._parts.zealots import ZealotCounts
-from theory.rules import Majority
 
 from .model import Model, as_model, refuse_standstill, require_constant_field, rule_sizes
 from .observables import Observable, observable
@@ -82,9 +81,8 @@ def numeric(model: Model | Sizes, N: Number | None, most: int = MAX_N) -> tuple[
     """The model and N of a numeric request: no free symbol, N at most `most`, and every group fits."""
     model = as_model(model)
     symbols = model.sizes.free_symbols | model._field.free_symbols | model.zealots.free_symbols
-    if not model.sizes.free_symbols and not isinstance(model.rule, Majority):
-        for n in rule_sizes(model, None)[:3]:  # a symbol that first appears at a larger size is met in its table
-            symbols |= {s for row in model.rule._rows(n) for chance in row.values() for s in chance.free_symbols}
+    if not model.sizes.free_symbols:
+        symbols |= model.rule._symbols(rule_sizes(model, None))
     refuse_symbols(symbols, str(model))
     if N is None:
         raise ModelError("N = None means N → ∞, and this needs a finite population; give N")

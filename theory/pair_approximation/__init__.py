@@ -2,5 +2,6 @@
 
 from ._observables import critical_q, magnetisation
 from ._overlap import Overlap, overlap
+from ._triples import derive
 
-__all__ = ["Overlap", "critical_q", "magnetisation", "overlap"]
+__all__ = ["Overlap", "critical_q", "derive", "magnetisation", "overlap"]

@@ -73,7 +73,7 @@ class Closure:
 class _Others:
     """What the other n − 1 members decide. The axes are the view, the seat, the size and the age.
 
-    The seats: left with the view in a united group, with it in a tie, against it in a tie, against it in a united group.
+    The seats: left with the view by a majority, with it by a tie, against it by a tie, against it by a majority.
     """
 
     outvote: Floats

@@ -11,6 +11,7 @@ from theory._question.model import Model, as_model, require_constant_field
 from ._closure import Closure
 from ._solve import WEAKEST_NOISE, order, threshold
 from ._structure import Degree, closure_of
+from ._triples import derive
 
 
 def critical_q(model: Model | Sizes, N: Number | None = None, *, degree: Degree | None = None) -> float | Expr:
@@ -59,7 +60,7 @@ def magnetisation(model: Model | Sizes, N: Number | None = None, *, degree: Degr
 
     .. math:: m = 2 \sum_d D(d) \frac{u_d}{u_d + w_d} - 1
 
-    D is the law of the degrees. Each of its groups turns a node of degree d to +1 at the rate u, and to −1 at the rate w.
+    D is the law of the degrees. Each of its groups turns a node to +1 at the rate u, and to −1 at the rate w.
 
     Parameters
     ----------
@@ -103,6 +104,7 @@ def _threshold(closure: Closure, model: Model) -> float:
         cause = "too sparse" if closure.sizes.max() > 2 else "made of groups that hold no majority, and so unable"
         raise ModelError(
             f"a hypergraph of {model.sizes} with the mean degree {closure.degrees @ closure.nodes:.3g} is {cause} "
-            f"to order: in the pair approximation disorder is stable down to q = {WEAKEST_NOISE:g}; give larger degrees or groups"
+            f"to order: in the pair approximation disorder is stable down to q = {WEAKEST_NOISE:g}; "
+            "give larger degrees or groups"
         )
     return q_c

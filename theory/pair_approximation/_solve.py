@@ -60,7 +60,8 @@ def _refuse_frozen_disorder(closure: Closure, q: float) -> None:
     if q_c := threshold(closure, max(q, WEAKEST_NOISE)):
         raise ModelError(
             f"the equations of the pair approximation do not converge to an ordered state at q = {q:.6g}, although "
-            f"that is below their threshold {q_c:.6g}: the hypergraph is too sparse for them; simulate with quenched=True"
+            f"that is below their threshold {q_c:.6g}: the hypergraph is too sparse for them; "
+            "simulate with quenched=True"
         )
 
 
