@@ -109,8 +109,8 @@ def test_the_exact_survival_closes_in(model, start, last):
         assert true[-1] < 0.5
         return np.max(np.abs(law - true))
 
-    coarse, fine = gap(600), gap(5400)
-    assert fine < min(coarse / 2, 0.03)
+    for N in (1000, 4000):
+        assert gap(N) < 1.5 / math.sqrt(N)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, Phase, example, given, reject, settings
+from hypothesis import HealthCheck, Phase, given, reject, settings
 from hypothesis import strategies as st
 
 from theory import Empirical, Model, ModelError, Uniform, asymptotic, exact, fokker_planck, rules
@@ -41,12 +41,6 @@ OPEN = models(NOISY, st.sampled_from([0.5, 0.2, 0]), st.sampled_from([(0, 0), (0
 STARTS = st.sampled_from([0.5, 0.2, 0.9, 0, 1, 2, -1, -2, -3])
 """A fraction, or a count from the first possible one or, if negative, from the last."""
 
-PARITY = Model(Uniform(3), rule=rules.MajorityMinority(0))
-SPREADING = Model(Empirical({2: 10, 3: 1}), rule=rules.Majority("plus"))
-FREEZING = Model(Uniform(3), rule=rules.Rule(lambda n, l: {0 if l == 1 else l: 1}))
-
-thorough = settings(max_examples=40, suppress_health_check=list(HealthCheck), phases=[Phase.explicit, Phase.generate])
-
 
 def start_at(model, N, start):
     if isinstance(start, float):
@@ -70,12 +64,7 @@ def assert_converges(measure, levels, allowed=0.01):
         assert fine < max(allowed, min(coarse / 2, 0.1)), level.__name__
 
 
-@thorough
-@given(ABSORBING, STARTS)
-@example(PARITY, 0.5)
-@example(SPREADING, 1)
-@example(FREEZING, 0.5)
-def test_consensus_times(model, start):
+def consensus_times(model, start):
     def time(level, N):
         return level.consensus_time(
             model, N, **start_at(model, N, start), **{"order": 2} if level is asymptotic else {}
@@ -84,12 +73,7 @@ def test_consensus_times(model, start):
     assert_converges(time, [asymptotic])
 
 
-@thorough
-@given(ABSORBING, STARTS)
-@example(PARITY, 0.5)
-@example(SPREADING, 1)
-@example(FREEZING, 0.5)
-def test_the_growth_of_the_diffusions_consensus_time(model, start):
+def diffusive_times(model, start):
     """The time itself is early by a constant, so the ratio tends to 1 only as a logarithm."""
 
     def growth(level, N):
@@ -99,11 +83,7 @@ def test_the_growth_of_the_diffusions_consensus_time(model, start):
     assert_converges(growth, [fokker_planck], allowed=0.02)
 
 
-@thorough
-@given(CLOSED, STARTS)
-@example(PARITY, 7)
-@example(Model(Uniform(3), rule=rules.MajorityMinority(0.5)), 1)
-def test_exits(model, start):
+def exits(model, start):
     def chance(level, N):
         if level is exact:
             return np.exp(exact.exit_probability(model, N, **start_at(model, N, start), log=True))
@@ -112,25 +92,56 @@ def test_exits(model, start):
     assert_converges(chance, [asymptotic, fokker_planck])
 
 
-@thorough
-@given(OPEN)
-def test_disordering_times(model):
+def disordering_times(model):
     def time(level, N):
         return level.disordering_time(model, N, **{"order": 2} if level is asymptotic else {})
 
     assert_converges(time, [asymptotic, fokker_planck])
 
 
-@thorough
-@given(OPEN, st.sampled_from(["magnetisation", "susceptibility", "binder_cumulant"]))
-def test_stationary_averages(model, name):
+def stationary_averages(model, name):
     assert_converges(lambda level, N: getattr(level, name)(model, N), [asymptotic, fokker_planck])
 
 
-@settings(thorough, max_examples=15)
-@given(ABSORBING, STARTS)
-def test_survival(model, start):
+def survival(model, start):
     assert_converges(lambda level, N: level.survival(model, N, [0.5, 2, 5], **start_at(model, N, start)), [asymptotic])
+
+
+PROPERTIES = {
+    consensus_times: (ABSORBING, STARTS),
+    diffusive_times: (ABSORBING, STARTS),
+    exits: (CLOSED, STARTS),
+    disordering_times: (OPEN,),
+    stationary_averages: (OPEN, st.sampled_from(["magnetisation", "susceptibility", "binder_cumulant"])),
+    survival: (ABSORBING, STARTS),
+}
+
+
+@pytest.mark.parametrize("examples", [12, pytest.param(150, marks=pytest.mark.long)])
+@pytest.mark.parametrize("holds", PROPERTIES)
+def test_random_rules_and_starts(holds, examples):
+    @settings(max_examples=examples, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
+    @given(st.tuples(*PROPERTIES[holds]))
+    def run(arguments):
+        holds(*arguments)
+
+    run()
+
+
+@pytest.mark.parametrize("holds", [consensus_times, diffusive_times, exits])
+@pytest.mark.parametrize(
+    ("model", "start"),
+    [
+        (Model(Uniform(3), rule=rules.MajorityMinority(0)), 7),
+        (Model(Uniform(3), rule=rules.MajorityMinority(0.5)), 1),
+        (Model(Empirical({2: 10, 3: 1}), rule=rules.Majority("plus")), 1),
+        (Model(Uniform(3), rule=rules.Rule(lambda n, l: {0 if l == 1 else l: 1})), 0.5),
+        (Model(Uniform(2), 0.3, 1, rules.Rule(lambda n, l: {0: 0.75, 2: 0.25} if l == 1 else {l: 1})), 0.9),
+    ],
+    ids=["parity", "two unstable ends", "one unstable end", "freezing", "shallow trap"],
+)
+def test_hard_cases(holds, model, start):
+    holds(model, start)
 
 
 def test_the_property_can_fail():

@@ -158,7 +158,7 @@ def _peak(constants: Constants, needs_moment: int) -> Peak:
     centre = _deepest(land)
     if abs(centre - 0.5) < 0.1 and (critical := _critical_peak(constants)):
         return critical
-    width = (4 * land.flow.s(centre) / (land.rate(centre) * constants.N)) ** Rational(1, 2)
+    width = (4 * max(land.flow.s(centre), 0) / (land.rate(centre) * constants.N)) ** Rational(1, 2)
     if land.N is not None and land.has_moment(2) and not _is_narrow(land, centre, float(width) / math.sqrt(8)):
         warn(
             f"N = {land.N} is too small for the limit of {land.model}, whose peak at c = {centre:.6g} is not narrow, "

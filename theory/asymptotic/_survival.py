@@ -24,7 +24,7 @@ from ._routes import Start
 _SHARP = 3
 """A crossing of c = ½ is sharp if, over one standard deviation, the drift outweighs the diffusion so many times."""
 
-_BLUR = 0.05
+_BLUR = 0.25
 """The largest relative variance that the noise on the way may give to the number of the last agents."""
 
 
