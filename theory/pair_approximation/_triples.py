@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import cache
 
 import sympy
-from sympy import Expr, Rational, binomial, exp, nan, oo
+from sympy import Expr, Rational, binomial, exp, oo
 
-from theory._algebra.conditions import Condition, Piecewise
+from theory._algebra.conditions import Condition, by_cases
 from theory._algebra.names import Name
 from theory._base.errors import ModelError
 from theory._parts.sizes import Sizes, Uniform
@@ -164,7 +164,7 @@ def _steps() -> tuple[Step, ...]:
     at_rest = sympy.numer(sympy.factor(chain.value(marginal - consistent) / forgetting)).subs(forgetting, 0)
     (least,) = sympy.solve(at_rest, d)  # above it, the quadratic has one positive root and no other
     orders = Condition(d >= least, f"the degree is at least ${least}$")
-    result = Piecewise((threshold, orders.holds), (nan, True))
+    result = by_cases([(threshold, orders.holds)])
     return (*chain.steps, Step(Name("q_c"), source, result, "The threshold is the noise at that rate.", (), (orders,)))
 
 
