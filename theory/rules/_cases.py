@@ -185,10 +185,14 @@ class Cases(Rule):
         return {s for case in self._cases for chance in case.becomes.chances for s in chance.free_symbols} - {l, n}
 
     def _telling(self, sizes: Sequence[int]) -> Sequence[int]:
-        """Beyond the last crossing of two cuts, a few sizes of each residue class fix the polynomials."""
+        """Beyond the last crossing of two cuts, a few sizes of each residue class fix the polynomials.
+
+        With no sizes, all of the model's are too large for a table, and the first few of each class stand for them.
+        """
         cuts, first = in_order(self._compiled[1])
         period = math.lcm(*(cut.a for cut in cuts))
         enough = 2 * MAX_DEGREE + 1 if any(w.has(l, n) for case in self._cases for w in case.becomes.chances) else 6
+        sizes = sizes or range(first + 1, first + 1 + enough * period)
         large: dict[int, list[int]] = {}
         for size in sizes:
             if size > first and len(alike := large.setdefault(size % period, [])) < enough:

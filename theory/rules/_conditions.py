@@ -54,6 +54,8 @@ WHOLE_GROUP, BEYOND = Cut(1, 0, 0), Cut(1, 1, 1)
 
 def coefficients(linear: Expr) -> list[sympy.Rational] | None:
     """The factors of l, n and 1, if the expression is linear and they are fractions."""
+    if any(power.has(l, n) and power.exp not in (-1, 2) for power in linear.atoms(sympy.Pow)):
+        return None  # a high power would take long to multiply out
     terms = sympy.expand(linear).as_coefficients_dict()
     is_linear = set(terms) <= {l, n, 1} and all(factor.is_Rational for factor in terms.values())
     return [terms.get(key, sympy.S.Zero) for key in (l, n, sympy.S.One)] if is_linear else None

@@ -6,9 +6,9 @@ import hashlib
 import pickle
 import reprlib
 import types
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from sympy import Expr
 
 from theory._base.errors import MAX_RULE_GROUP, ModelError
-from theory._base.numbers import exact, integer, refuse_symbols, show
+from theory._base.numbers import Number, exact, integer, refuse_symbols, show
 from theory._base.public import public
 from theory.symbols import p, q
 
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ._cases import Case, Pieces
 
 Outcomes = Mapping[int, Expr]
+Function = Callable[[int, int], Mapping[int, Number]]
 
 KINDS: dict[str, Callable[[Expr | int, Expr | int], Expr | int]] = {
     "drift": lambda up, down: up - down,
@@ -66,18 +67,30 @@ class RuleTable(NamedTuple):
 
 @public("theory.rules")
 class Rule:
-    """A user's own rule. `function(n, l)` returns `{l_after: probability}` for a group of n with l plus-agents.
+    """Any rule, as a Python function. The theory reads it size by size.
 
-    The probabilities may hold SymPy symbols. The function is copied, with the values of the variables that it
-    reads, so a later change to one of them does not reach the rule.
+    Parameters
+    ----------
+    function : callable
+        ``function(n, l)`` returns ``{l_after: probability}`` for a group of n with l plus-agents. The probabilities
+        may hold SymPy symbols.
+    name : str, optional
+        What messages and exports call the rule.
 
+    Notes
+    -----
+    The function is copied, with the values of the variables that it reads, so a later change to one of them does not
+    reach the rule. It has closed forms only for sizes that are numbers. For a symbolic n, state the rule as `Cases`.
+
+    Examples
+    --------
     >>> unanimity_or_coin = Rule(lambda n, l: {l: 1} if l in (0, n) else {0: 0.5, n: 0.5})
     >>> unanimity_or_coin(3, 1)
     {0: 1/2, 3: 1/2}
     """
 
-    _function: Callable[[int, int], Mapping[Any, Any]]
-    _identity: Any
+    _function: Function
+    _identity: Hashable
     _name: str
     _tables: dict[int, RuleTable]
 
@@ -90,7 +103,7 @@ class Rule:
     _statement: Mapping[str, str | Expr] | None = None
     """What states the rule in full, for a store. None if only its tables and `_identity` can."""
 
-    def __init__(self, function: Callable[[int, int], Mapping[Any, Any]], *, name: str | None = None) -> None:
+    def __init__(self, function: Function, *, name: str | None = None) -> None:
         if not callable(function):
             raise ModelError(f"the rule {reprlib.repr(function)} is not a function; give one of (n, l)")
         try:
@@ -98,10 +111,10 @@ class Rule:
             copy = pickle.loads(identity)
             identity += _sample(copy)
         except Exception:  # it holds a lock or an open file, say; it still serves within this process
-            identity, copy = id(function), function
+            identity, copy = id(function), function  # type: ignore[assignment]
         self._fill(copy, identity, name or f"Rule({getattr(function, '__name__', type(function).__name__)})")
 
-    def _fill(self, function: Callable[[int, int], Mapping[Any, Any]], identity: Any, name: str) -> None:
+    def _fill(self, function: Function, identity: Hashable, name: str) -> None:
         self.__dict__.update(_function=function, _identity=identity, _name=name, _tables={})
 
     def __call__(self, n: int, l: int) -> dict[int, Expr]:
@@ -172,20 +185,20 @@ class Rule:
             self._tables[n] = RuleTable(np.array(before), np.array(after), np.array(floats))
         return self._tables[n]
 
-    def _subs(self, values: Mapping[Any, Expr]) -> Rule:
+    def _subs(self, values: Mapping[sympy.Symbol, Expr]) -> Rule:
         stated = ", ".join(f"{symbol}={show(value)}" for symbol, value in values.items() if symbol not in (q, p))
         return Rule(
             lambda n, l: {after: chance.subs(values) for after, chance in self(n, l).items()},
             name=f"{self} with {stated}" if stated else str(self),
         )
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a rule is immutable; make a new one")
 
-    def __getstate__(self) -> tuple[bytes, Any, str]:
+    def __getstate__(self) -> tuple[bytes, Hashable, str]:
         return cloudpickle.dumps(self._function), self._identity, self._name
 
-    def __setstate__(self, state: tuple[bytes, Any, str]) -> None:
+    def __setstate__(self, state: tuple[bytes, Hashable, str]) -> None:
         self._fill(pickle.loads(state[0]), *state[1:])
 
     def __eq__(self, other: object) -> bool:
@@ -202,7 +215,7 @@ def _is_zero(difference: Expr) -> bool:
     return difference == 0 or bool(abs(difference) < 1e-14 if difference.is_number else difference.equals(0))
 
 
-def _by_value(function: Any) -> Any:
+def _by_value(function: Function) -> Function:
     """A twin that cloudpickle cannot find in its module, and so stores whole."""
     if not isinstance(function, types.FunctionType):
         return function
@@ -213,7 +226,7 @@ def _by_value(function: Any) -> Any:
     return twin
 
 
-def _sample(function: Callable[[int, int], Any]) -> bytes:
+def _sample(function: Function) -> bytes:
     """A digest of some outcomes. It tells rules apart whose pickles only name an imported function that was edited."""
     digest = hashlib.sha256()
     for n in (*range(1, 9), 15, 16):
@@ -244,7 +257,7 @@ def checked(returned: object, n: int) -> dict[int, Expr]:
     return dict(sorted(outcomes.items()))
 
 
-def _outcome(key: Any, n: int) -> int:
+def _outcome(key: object, n: int) -> int:
     try:
         return integer(key, "the outcome", 0, n)
     except ModelError:
