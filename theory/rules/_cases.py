@@ -25,7 +25,7 @@ from ._stated import MAX_DEGREE, choice_of, condition_of
 
 MAX_CASES = 24
 PROBED = 12
-"""A user's case is tried on the groups up to this size, and on large ones."""
+"""A user's case is tried on the groups from 3 up to this size, and on large ones."""
 
 
 class Case(NamedTuple):
@@ -87,7 +87,7 @@ class Cases(Rule):
     def _refuse_impossible_cases(self) -> None:
         """A case may be meant for some sizes only, so it is refused here only if no size can follow it."""
         faults: dict[Case, dict[int, str | None]] = {}
-        small = [(size, count) for size in range(PROBED, 0, -1) for count in range(size + 1)]
+        small = [(size, count) for size in range(3, PROBED + 1) for count in range(size + 1)]
         for size, count in small + self._far_groups:
             if case := self._case_at(size, count):
                 at_size = faults.setdefault(case, {})
