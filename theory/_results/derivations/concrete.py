@@ -14,6 +14,7 @@ from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import NORM, Means, mean_of
 from theory._algebra.summand import Piece, Summand
 from theory._algebra.sums import SizeSum
+from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
 from theory._question.model import Model
 from theory.rules import Rule
@@ -47,16 +48,15 @@ class Values:
 
     def __init__(self, model: Model, N: Expr | None) -> None:
         self.rule, self.means = model.rule, Means(model.sizes, model.rule, N)
-        self.weights = weights = self.means.weights
-        is_few = weights.largest.is_Integer and weights.largest <= BY_OUTCOMES
-        self.is_listed = is_few or 0 < len(weights.table) <= BY_OUTCOMES
+        self.weights = self.means.weights
         self.average = cache(self._average)
 
     def over_sizes(self, side: Expr, proof: tuple[Certificate, ...]) -> Expr:
         """With the averages and the endless sums worked out. The moments of a group are left."""
         side = side.replace(lambda part: isinstance(part, S | K), lambda part: part.opened)
+        side = side.replace(_is_chord, lambda chord: chord.but(summand=chord.summand.plain) / (chord.c - sympy.S.Half))
         side = side.replace(_is_endless, lambda total: self._endless(total, proof)).replace(Average, self.average)
-        return side.replace(lambda part: self.is_listed and isinstance(part, SizeSum), lambda part: part.doit())
+        return side.replace(lambda part: isinstance(part, SizeSum) and _is_listed(part.weights), lambda part: part.doit())
 
     def in_group(self, side: Expr) -> Expr:
         """With the moments and the sums over l worked out."""
@@ -68,7 +68,7 @@ class Values:
         return side.replace(Moment, lambda kind, *args: of_size(_derived(self.rule, kind.name), *args))
 
     def _average(self, kind: sympy.Basic, point: Expr, order: Expr) -> Expr:
-        if self.is_listed:
+        if _is_listed(self.weights):
             items = self.weights.items()
             terms = (
                 w * (size**order if kind.name == "size" else Moment(kind, size, point, order)) for size, w in items
@@ -112,6 +112,14 @@ def _derived(rule: Rule, kind: str) -> Summand:
     if (term := summand(rule, kind)) is None:
         raise Unreadable(f"{rule} has no moments for a symbolic size")
     return term
+
+
+def _is_listed(weights: Weights) -> bool:
+    return 0 < len(weights.table) <= BY_OUTCOMES or bool(weights.largest.is_Integer and weights.largest <= BY_OUTCOMES)
+
+
+def _is_chord(part: sympy.Basic) -> bool:
+    return isinstance(part, SizeSum) and part.summand.is_chord and not part.summand.order
 
 
 def _is_endless(part: sympy.Basic) -> bool:
