@@ -161,13 +161,10 @@ def ours(format: str, path: Path) -> tuple[Counter[int], int]:
     return Counter(sizes.weights), sizes.reading.repeats
 
 
-def timed(read: Callable[[str, Path], object], format: str, path: Path) -> tuple[float, object]:
-    times = []
-    for _ in range(2):
-        start = time.process_time()
-        result = read(format, path)
-        times.append(time.process_time() - start)
-    return min(times), result
+def timed(read: Callable[[str, Path], object], format: str, path: Path) -> float:
+    start = time.process_time()
+    read(format, path)
+    return time.process_time() - start
 
 
 def size_of(path: Path) -> int:
@@ -185,10 +182,13 @@ def peak_memory(format: str, path: Path) -> int:
 def measure(format: str, count: int) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         whole, quarter, tenth = (write(format, Path(folder, str(part)), count // part) for part in (1, 4, 10))
-        (seconds, found), (plain_seconds, expected) = timed(ours, format, whole), timed(plain, format, whole)
-        ratio, growth = seconds / plain_seconds, seconds / timed(ours, format, quarter)[0]
+        is_right = ours(format, whole) == plain(format, whole)
+        trials = [(ours, whole), (ours, quarter), (plain, whole)]
+        rounds = [[timed(read, format, path) for read, path in trials] for _ in range(2)]  # in turn, as loads drift
+        seconds, quarter_seconds, plain_seconds = map(min, *rounds)
+        ratio, growth = seconds / plain_seconds, seconds / quarter_seconds
         memory, megabytes = peak_memory(format, tenth) / size_of(tenth), size_of(whole) / 1e6
-    passed = found == expected and ratio <= MAX_RATIO and growth <= MAX_GROWTH
+    passed = is_right and ratio <= MAX_RATIO and growth <= MAX_GROWTH
     numbers = f"{count} | {megabytes:.0f} | {seconds:.1f} | {ratio:.1f} | {growth:.1f} | {memory:.0f}"
     print(f"| {format} | {numbers} | {'yes' if passed else 'NO'} |", flush=True)
     return passed

@@ -33,7 +33,16 @@ def looks_like_json(text: str) -> bool:
 
 
 def read_json(text: str, format: str | None) -> Found:
-    document = _parsed(text)
+    is_collecting = gc.isenabled()
+    gc.disable()  # JSON has no cycles, and searching millions of fresh lists for them doubles the time
+    try:
+        return _read_document(_parsed(text), format)
+    finally:
+        if is_collecting:
+            gc.enable()
+
+
+def _read_document(document: Any, format: str | None) -> Found:
     held = ["hgx" if _is_hgx(document) else "groups"] if isinstance(document, list) else []
     if isinstance(document, dict):
         held = [name for name, key in (("hif", "incidences"), ("xgi", "edge-dict")) if key in document]
@@ -50,8 +59,6 @@ def _parsed(text: str) -> Any:
     if "```" in text:
         text = re.sub(r"(?m)^```\w*$", "", text)
     keys = _keys_written(text)
-    is_collecting = gc.isenabled()
-    gc.disable()  # JSON has no cycles, and searching millions of fresh lists for them doubles the time
     try:
         document = json.loads(text, strict=False)
         if _keys_kept(document) < keys:  # only then is it worth the slower parse that finds the repeated ones
@@ -63,9 +70,6 @@ def _parsed(text: str) -> Any:
     except ValueError:
         place = next((line_at(text, match.start()) for match in re.finditer(r"(?<!\d)\d{600}", text)), None)
         raise Unreadable("an integer has too many digits; put it in quotes", place) from None
-    finally:
-        if is_collecting:
-            gc.enable()
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from sim._simulator.observables import MAX_N
+from sim._simulator import MAX_N
 from sim._studies.sweep.driver import Sweep
 from sim._studies.sweep.executors import engaged
 from sim._studies.sweep.forecast import seconds_left
