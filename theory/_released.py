@@ -28,6 +28,9 @@ MOVED = {
         for name in ("At", "ForSize", "Jump", "Mean", "Name", "Root", "Slope", "Vote")
     }
     | {name: f"theory._algebra.group:{name}" for name in ("Even", "Pairs")},
+    "theory.asymptotic._observables": {
+        name: f"theory.asymptotic:{name}" for name in ("consensus_time", "disordering_time", "exit_probability")
+    },
     "sim._estimate": {"Estimate": "sim:Estimate"},
     "sim._check.report": {"Report": "sim:Report", "Row": "sim._studies.check.rows:Row"},
 }

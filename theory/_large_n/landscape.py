@@ -8,6 +8,7 @@ import sys
 import traceback
 import warnings
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import takewhile
 
@@ -131,7 +132,7 @@ def landscape(model: Model, N: int | None) -> Landscape:
 _landscape = lru_cache(maxsize=32)(Landscape)
 
 
-def is_few(agents: float, N: int) -> bool:
+def is_few(agents: float | Fraction, N: int) -> bool:
     """Whether a minority of this size is a number of agents, and not a fraction of N."""
     return agents <= FEW and agents**2 <= N
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import sympy
@@ -22,7 +23,7 @@ from theory._question import Numbers, Request, ask
 from theory._question.model import Model
 from theory.symbols import c
 
-Real = float | Expr
+Real: TypeAlias = float | Expr
 
 _MOST_DEGREE = 30
 """Of a drift whose flight is written as a formula."""
@@ -104,9 +105,9 @@ class ExactConstants(Constants):
 
     def tidy(self, time: Real) -> Expr:
         """B ln N + C. If any part of C is a float, then all of it is."""
-        time, stand_in = sympy.S(time), sympy.Dummy()
-        time = time.xreplace({self.log(self.N): stand_in}) if self.N.is_Symbol else time
-        prefactor, constant = time.diff(stand_in), time.subs(stand_in, 0)
+        log_N = sympy.Dummy()
+        line = sympy.S(time).xreplace({sympy.log(self.N): log_N})
+        prefactor, constant = line.diff(log_N), line.subs(log_N, 0)
         whole = {integral: sympy.Dummy() for integral in constant.atoms(sympy.Integral)}
         constant = sympy.expand_mul(constant.xreplace(whole)).xreplace({name: part for part, name in whole.items()})
         return prefactor * self.log(self.N) + (constant.evalf() if constant.has(sympy.Float) else constant)

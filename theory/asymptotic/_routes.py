@@ -73,7 +73,7 @@ class LastFew(Route):
 
     def time(self) -> float:
         self.families.land.require_moment(1, "the law of the last few agents")
-        return self.families.lifetime(self._any_alive)
+        return self.families.lifetime(lambda Q: float(self._any_alive(Q)))
 
     def survival(self, times: Floats) -> Floats:
         return self._any_alive(self.families.alive(times))

@@ -11,14 +11,14 @@ import numpy as np
 import sympy
 from sympy import Expr, Rational
 
-from theory import _results
+from theory import _results, symbols
 from theory._base.errors import ModelError
 from theory._base.numbers import Number
 from theory._large_n.action import rough_momentum
 from theory._large_n.landscape import Landscape, warn
 from theory._large_n.steady import depths, settled_consensus
 from theory._parts.sizes import Sizes
-from theory._question.model import Model
+from theory._question.model import Model, population
 from theory.symbols import c
 
 from ._constants import Constants, Real, ask_law
@@ -39,7 +39,7 @@ class Peak(NamedTuple):
         return self.width**order * math.gamma((order + 1) / self.power) / math.gamma(1 / self.power)
 
 
-def magnetisation(model: Model | Sizes, N: Number) -> float | Expr:
+def magnetisation(model: Model | Sizes, N: Number | None) -> float | Expr:
     r"""The stationary mean of ``|m|`` as N → ∞, where m = 2c − 1.
 
     .. math:: \langle|m|\rangle = |2c^* - 1|
@@ -50,8 +50,9 @@ def magnetisation(model: Model | Sizes, N: Number) -> float | Expr:
     ----------
     model : Model or sizes
         It needs a constant field, and at most one end that absorbs.
-    N : int or symbol
+    N : int, symbol or None
         The number of agents, at which the sizes are cut. With a symbol they are not, and the result is a formula.
+        None gives its limit.
 
     Returns
     -------
@@ -69,11 +70,11 @@ def magnetisation(model: Model | Sizes, N: Number) -> float | Expr:
     >>> round(magnetisation(Model(Uniform(3), q=0.2), 10**6) ** 2, 12)
     0.5
     """
-    peak = _peak(ask_law("magnetisation", model, N)[1], needs_moment=1)
+    peak = _peak(_constants("magnetisation", model, N), needs_moment=1)
     return _presented(peak.centre or (peak.moment(1) if peak.power > 2 else 0), N)
 
 
-def susceptibility(model: Model | Sizes, N: Number) -> float | Expr:
+def susceptibility(model: Model | Sizes, N: Number | None) -> float | Expr:
     r"""``χ = N (⟨m²⟩ − ⟨|m|⟩²)`` in the stationary state, as N → ∞.
 
     .. math:: \chi = -\frac{2 s(c^*)}{v'(c^*)}
@@ -100,12 +101,12 @@ def susceptibility(model: Model | Sizes, N: Number) -> float | Expr:
     >>> round(susceptibility(Model(Uniform(3), q=0.2), 10**6), 6)
     1.75
     """
-    constants = ask_law("susceptibility", model, N)[1]
+    constants = _constants("susceptibility", model, N)
     peak = _peak(constants, needs_moment=2)
     return _presented(constants.N * (peak.moment(2) - (0 if peak.centre else peak.moment(1) ** 2)), N)
 
 
-def binder_cumulant(model: Model | Sizes, N: Number) -> float | Expr:
+def binder_cumulant(model: Model | Sizes, N: Number | None) -> float | Expr:
     r"""``U = 1 − ⟨m⁴⟩/(3⟨m²⟩²)`` in the stationary state, as N → ∞.
 
     It is 2/3 in an ordered state and 0 in the disordered one. At a continuous threshold the law ``exp(−a m⁴)`` gives
@@ -132,7 +133,7 @@ def binder_cumulant(model: Model | Sizes, N: Number) -> float | Expr:
     >>> [round(binder_cumulant(Model(Uniform(3)).at_kappa(kappa), 10**6), 5) for kappa in (0.5, 1, 1.5)]
     [0.66667, 0.27052, 0.0]
     """
-    constants = ask_law("binder_cumulant", model, N)[1]
+    constants = _constants("binder_cumulant", model, N)
     peak = _peak(constants, needs_moment=1)
     if peak.centre:
         return _presented(Rational(2, 3), N)
@@ -145,7 +146,13 @@ def binder_cumulant(model: Model | Sizes, N: Number) -> float | Expr:
     return _presented(1 - shape.moment(4) / (3 * shape.moment(2) ** 2), N)
 
 
-def _presented(value: Real, N: Number) -> Real:
+def _constants(name: str, model: Model | Sizes, N: Number | None) -> Constants:
+    return ask_law(name, model, symbols.N if population(N) is None else N)[1]
+
+
+def _presented(value: Real, N: Number | None) -> Real:
+    if population(N) is None:
+        return float(sympy.limit(value, symbols.N, sympy.oo))
     return sympy.S(value) if isinstance(N, Expr) and N.free_symbols else float(value)
 
 

@@ -1,7 +1,5 @@
 """The whole law of a time, as N → ∞."""
 
-from fractions import Fraction
-
 import numpy as np
 from scipy import special
 
@@ -80,19 +78,20 @@ def survival(
     """
     request = ask("survival", model, N, c0, k0, times=times, until=until, most=MAX_N)
     (start,) = starts_of(request)
-    if start.fraction * request.N in (0, request.N) and int(start.fraction * request.N) not in request.running:
+    if not start.spread and int(start.fraction * request.N) not in request.running:
         return survival_curve(request.times, np.zeros(request.times.size))
-    if request.observable.until == "disorder":
-        return survival_curve(request.times, _until_disorder(request, start))
+    law = _until_disorder if request.observable.until == "disorder" else _until_consensus
+    return survival_curve(request.times, law(request, start))
+
+
+def _until_consensus(request: Request, start: Start) -> Floats:
     if request.model._field.varies:
-        return survival_curve(request.times, _until_driven_consensus(request))
+        return _until_driven_consensus(request, start)
     constants = Constants(landscape(request.model, request.N), request.N)
-    return survival_curve(request.times, route(constants, start, order=2).survival(request.times.ravel()))
+    return route(constants, start, order=2).survival(request.times.ravel())
 
 
 def _until_disorder(request: Request, start: Start) -> Floats:
-    if start.fraction <= Fraction(1, 2):
-        return np.zeros(request.times.size)
     flow = DrivenFlow(request)
     land, journey = flow.land, to_disorder(flow.land)
     land.require_moment(2, "the law of the disordering time")
@@ -120,22 +119,25 @@ def _require_sharp_crossing(flow: DrivenFlow, path: Path, distance: Floats) -> N
             raise _no_limit_law(flow.request, f"at t = {time:.3g} it lingers near c = 1/2, which is no fixed point")
 
 
-def _until_driven_consensus(request: Request) -> Floats:
+def _until_driven_consensus(request: Request, start: Start) -> Floats:
     """No minority agent wins another over, so each is left independently of the others, with the chance of the flow."""
     flow, N = DrivenFlow(request), request.N
     goal = float(absorbing_ends(request.model, N).plus)  # a field that acts leaves only one end to absorb
     if Families(flow.land, goal).can_grow:
         raise _no_limit_law(request, "its rule lets a lone agent win others over while the field varies")
-    path, (start,) = flow.path(watch=goal), starts_of(request)
+    path = flow.path(watch=goal)
     minority = np.exp(path.log_distance)
-    agents = abs(int(goal) - start.fraction) * N if start.is_count else N
-    is_last = start.is_count and 100 * agents < N  # then these very agents are the ones to be won over
-    founders = float(agents) if is_last else N
-    chances = -np.expm1(special.xlog1py(founders, -np.minimum(minority * N / founders, 1)))
-    is_resolved = minority > 1e-5
-    blur = np.where(is_resolved, (path.variance - minority / N) / np.maximum(minority, 1e-5) ** 2, 0)
-    final_blur = blur[is_resolved][-1] if is_resolved.any() and chances[-1] < 0.999 else 0
-    return _at_asked_times(request, path, chances, path.is_linear & (final_blur < _BLUR))
+    at_first = float(abs(int(goal) - start.fraction) * N)
+    agents = at_first if start.is_count and 100 * at_first < N else N  # a small minority gains no one
+    chances = -np.expm1(special.xlog1py(agents, -np.minimum(minority * N / agents, 1)))
+    is_sharp = chances[-1] > 0.999 or _blur(path, minority, N) < _BLUR
+    return _at_asked_times(request, path, chances, path.is_linear & is_sharp)
+
+
+def _blur(path: Path, minority: Floats, N: int) -> float:
+    """The minority's relative variance beyond that of a Poisson law, where the solver last resolves it."""
+    resolved = np.flatnonzero(minority > 1e-5)[-1:]
+    return float(np.sum((path.variance - minority / N)[resolved] / minority[resolved] ** 2))
 
 
 def _at_asked_times(request: Request, path: Path, chances: Floats, holds: np.ndarray) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from theory._base.numbers import Number
 from theory._large_n.jumps import Floats
@@ -15,7 +16,7 @@ from theory._question.model import Model
 from ._cells import Cells, extrapolated
 from ._validity import check_jumps, check_weights
 
-Statistic = Callable[[Floats, Floats], float]
+Statistic = Callable[[Floats, Floats], ArrayLike]
 """Of the values of ``|m|`` and their weights."""
 
 
@@ -98,7 +99,7 @@ def binder_cumulant(model: Model | Sizes, N: Number) -> float:
 def _stationary(request: Request, statistic: Statistic) -> float:
     land = landscape(request.model, request.N)
     if settled_consensus(land) is not None:
-        return float(statistic(np.ones(1), np.ones(1)))
+        return np.asarray(statistic(np.ones(1), np.ones(1))).item()
     check_weights(land, request.N)
     check_jumps(land)
 

@@ -60,12 +60,13 @@ def check_traps(journey: Journey, N: int, start: float, is_random: bool) -> None
     if N * error + (N * trap.exponent > 1) * _last_step(journey, trap.c) > _LOG_FACTOR:
         warn(
             f"{journey.landscape.model} spends its time in the metastable state c = {trap.c:.6g}, and a diffusion "
-            f"misjudges the escape: its time grows as exp({trap.exponent:.3g} N), and the truth is {truth}; use theory.exact"
+            f"misjudges the escape: its time grows as exp({trap.exponent:.3g} N), and the truth is {truth}; "
+            "use theory.exact"
         )
 
 
 def _last_step(journey: Journey, trap: float) -> float:
-    """What one group's jump costs at a goal that lies uphill. The diffusion's boundary is misplaced by about so much."""
+    """What one group's jump costs at a goal that lies uphill: a diffusion misplaces its boundary by about so much."""
     land, goals = journey.landscape, np.array(journey.goals)
     outward = np.sign(goals - trap)
     return float(np.max(outward * diffusive_momentum(land, goals - 1e-9 * outward), initial=0)) * land.flow.mean_size
