@@ -76,7 +76,7 @@ def _as_float(number: Expr) -> Expr:
 
 def _implementation(call: Expr) -> Callable[..., Floats] | None:
     """Of a function that the printers of NumPy or numba lack."""
-    if call.func is sympy.besseli:
+    if isinstance(call, sympy.besseli):
         from scipy.special import iv
 
         return iv

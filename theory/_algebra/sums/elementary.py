@@ -16,6 +16,7 @@ from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
 from theory.symbols import c, n
 
+from .bessel import besseli
 from .evaluation import Term
 from .tabulated import Tabulated
 
@@ -48,7 +49,7 @@ def is_short(weights: Weights, summand: Summand, point: Expr) -> bool:
         return bool(weights.largest.is_Integer)
     if weights.formula is not None:
         is_rational = all(weight.is_Rational for _, weight in weights.items(weights.first + 1))
-        return point == S.Half and last <= FRACTION_UP_TO and weights.exponent is None and is_rational
+        return point == S.Half and last <= FRACTION_UP_TO and is_rational and not S(weights.exponent or 0).is_positive
     if not point.is_Rational:
         return False
     length = sum(size.p for size, _ in weights.table)
@@ -105,7 +106,10 @@ def closed_series(weights: Weights, summand: Summand, point: Expr) -> Expr | Non
     closed = _derived(
         summand, point, lambda at, order: group.closed_sum(summand.plain, weight, weights.first, at, order)
     )
-    return None if closed is None else closed.xreplace({dummy: symbol for symbol, dummy in aside.items()})
+    if closed is None:
+        return None
+    closed = closed.xreplace({dummy: symbol for symbol, dummy in aside.items()})
+    return closed.xreplace({each: besseli(*each.args) for each in closed.atoms(sympy.besseli) if not each.is_number})
 
 
 def _derived(summand: Summand, point: Expr, formula: Callable[[Expr, int], Expr | None]) -> Expr | None:

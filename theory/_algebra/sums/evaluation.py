@@ -21,6 +21,7 @@ from theory._algebra.reduction import Classes, Edge, Form, expression
 from theory._algebra.summand import Piece, Summand
 from theory._base.errors import ModelError
 from theory._base.mesh import Node
+from theory._base.numbers import show
 from theory._base.precision import Context, Real, add_up, real
 from theory._base.tails import peak_height
 from theory._parts.sizes import Weights
@@ -58,7 +59,9 @@ def divergence(weights: Weights, summand: Term, point: Expr) -> Expr | None:
 def value(weights: Weights, summand: Term, point: Expr, bits: int, spare: int | None = None) -> Expr:
     """The sum as a Float. Where its parts cancel by more than `spare` bits, it is taken for zero."""
     if not (point.is_real and 0 <= point <= 1):
-        raise ModelError(f"c = {point} is outside [0, 1]; give a fraction of the agents")
+        raise ModelError(
+            f"c = {show(point)} is outside [0, 1]; give a fraction of the agents (and give nsolve two starts within it)"
+        )
     if (infinite := divergence(weights, summand, point)) is not None:
         return infinite
     factor, summand = summand.regular_at(point)

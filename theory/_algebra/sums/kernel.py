@@ -41,7 +41,7 @@ class Contents:
         return hash(self.pair)
 
     def __lt__(self, other: Contents) -> bool:
-        return hash(self) < hash(other) if self._order == other._order else self._order < other._order
+        return hash(self) < hash(other) if self._order == other._order else bool(self._order < other._order)
 
 
 class Kernel(sympy.AtomicExpr):

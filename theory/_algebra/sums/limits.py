@@ -7,7 +7,9 @@ whose factor is the symbol `undetermined`. So a limit that depends on more than 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count, islice, takewhile
 from typing import TYPE_CHECKING
 
 import sympy
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 REST = Symbol("undetermined", real=True)
 
-LEADING_SIZES = 4
+LEADING_SIZES = 3
 """Where ever fewer sizes carry the weight, so many are kept for a limit."""
 
 
@@ -33,25 +35,22 @@ def series(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -
     """The series at x = 0."""
     weights = node.weights
     if x in weights.largest.free_symbols:
-        raise ModelError(f"{node} has no power series in its number of sizes; take a limit, or see asymptotic.leading")
+        raise ModelError("a sum has no power series in its cutoff; take a limit, or see asymptotic.leading")
     if (step := _valuation(node, x)) is not None:  # each size is smaller than the last by x^step
         first = weights.formula.xreplace({SIZE: Integer(weights.first)}).as_leading_term(x).as_coeff_exponent(x)[1]
         head = _head(node, max(1, int(sympy.ceiling((order - first) / step))))
         return head._eval_nseries(x, order, logx, cdir) + Order(x**order, x)
-    parts = sympy.Tuple(node.c, weights.formula or 0)
-    root = math.lcm(*(each.exp.q for each in parts.atoms(sympy.Pow) if each.base == x and each.exp.is_Rational))
-    t = sympy.Dummy("t", positive=True) if root > 1 else x
-    taylor = _taylor(node.xreplace({x: t**root}), t, int(sympy.ceiling(order * root)))
-    return taylor.xreplace({t: x ** (S.One / root)}) + Order(x**order, x)
+    terms = takewhile(lambda term: term[0] < order, _taylor(node, x, strict=True))
+    return sympy.Add(*(coefficient * x**power for power, coefficient in terms), Order(x**order, x))
 
 
 def leading_term(node: SizeSum, x: Symbol, logx: Expr | None, cdir: int) -> Expr:
     large = sympy.Dummy(positive=True)
     if (model := _singular(node.xreplace({x: (cdir or 1) / large}), large)) is not None:
         return _leading(model, large).xreplace({large: (cdir or 1) / x})
-    for order in range(1, 8):
-        if (head := _first_terms(node, x, order, logx, cdir)) != 0:
-            return head.as_leading_term(x, logx=logx, cdir=cdir)
+    for power, coefficient in islice(_taylor(node, x, strict=False), 8):
+        if coefficient != 0:
+            return coefficient * x**power
     raise sympy.PoleError(f"{node} vanishes to a high order here")
 
 
@@ -64,23 +63,20 @@ def for_large(node: SizeSum, x: Symbol) -> Expr:
     return head.xreplace({small: 1 / x}) + REST / x**2
 
 
-def _first_terms(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -> Expr:
-    """A value needs only that the sum is continuous, which is less than a remainder O(x) does."""
-    if order == 1 and _valuation(node, x) is None and not (value := node.subs(x, 0)).has(oo, -oo, S.NaN):
-        return value
-    return series(node, x, order, logx, cdir).removeO()
-
-
-def _taylor(expression: Expr, x: Symbol, order: int) -> Expr:
-    """The terms below x^order. The next derivative must be finite too, or the rest would be larger than that."""
-    terms, derivative = [], expression
-    for k in range(order + 1):
-        value = derivative.subs(x, 0)
-        if value.has(oo, -oo, S.ComplexInfinity, S.NaN) or not _is_bounded(derivative, x):
-            raise sympy.PoleError(f"derivative {k} of {expression} diverges at this point, so it has no Taylor series")
-        terms.append(value * x**k / sympy.factorial(k))
-        derivative = derivative.diff(x) if k < order else derivative
-    return sympy.Add(*terms[:order])
+def _taylor(node: SizeSum, x: Symbol, *, strict: bool) -> Iterator[tuple[Expr, Expr]]:
+    """Pairs (power of x, coefficient), until a derivative diverges. If `strict`, each also bounds all that follow."""
+    powers = sympy.Tuple(node.c, node.weights.formula or 0).atoms(sympy.Pow)
+    root = math.lcm(*(each.exp.q for each in powers if each.base == x and each.exp.is_Rational))
+    t = sympy.Dummy("t", positive=True) if root > 1 else x
+    derivative = node.xreplace({x: t**root})
+    for k in count():
+        value = derivative.subs(t, 0)
+        if value.has(oo, -oo, S.ComplexInfinity, S.NaN) or (strict and not _is_bounded(derivative, t)):
+            raise sympy.PoleError(
+                f"derivative {k} of a sum over sizes diverges at this point, so it has no such series"
+            )
+        yield S(k) / root, value / sympy.factorial(k)
+        derivative = derivative.diff(t)
 
 
 def _is_bounded(derivative: Expr, x: Symbol) -> bool:
@@ -105,63 +101,70 @@ def _valuation(node: SizeSum, x: Symbol) -> Expr | None:
     return step if step.is_positive else None
 
 
-def _head(node: SizeSum, count: int) -> Expr:
-    """The first sizes, written out."""
+def _head(node: SizeSum, sizes: int) -> Expr:
+    """So many of the first sizes, written out."""
     weights = node.weights
-    last = weights.first + count - 1
-    if not (weights.largest.is_number or count == 1):
+    if not (weights.largest.is_number or sizes == 1):
         raise ModelError(f"the series of {node} depends on which sizes lie below its cutoff; give that a value")
-    return sympy.Add(*(w * node.summand.of_size(size.p, node.c) for size, w in weights.items(last)))
+    return sympy.Add(
+        *(w * node.summand.of_size(size.p, node.c) for size, w in weights.items(weights.first + sizes - 1))
+    )
 
 
 def _singular(node: SizeSum, x: Symbol) -> Expr | None:
     """The sum as x → ∞, if its cutoff grows, if only its first sizes count, or if it is about to diverge."""
-    weights = node.weights
+    weights, decay = node.weights, node.weights.decay
     if x in weights.largest.free_symbols:
         return _long(node, x)
-    if weights.formula is None or not weights.formula.has(x) or weights.decay is None:
+    if decay is None or not weights.formula.has(x):
         return None
-    rate = sympy.limit(weights.decay.rate, x, oo) if weights.decay.rate.has(x) else None
-    if rate == oo or (exponent := sympy.limit(weights.decay.power, x, oo)) == -oo:
-        count = (
-            int(min(LEADING_SIZES + max(0, 3 - weights.first), weights.last - weights.first + 1))
-            if weights.largest.is_number
-            else 1
-        )
-        beyond = weights.formula.xreplace({SIZE: Integer(weights.first + count)})
-        return _head(node, count) + (REST * beyond if weights.first + count - 1 != weights.largest else 0)
+    step = (weights.formula.xreplace({SIZE: S(weights.first + k)}) for k in (1, 0))
+    if sympy.limit(sympy.powsimp(next(step) / next(step), force=True), x, oo) == 0:
+        return _steep(node)
     if weights.largest != oo:
         return None
-    if rate == 0:
-        raise ModelError(f"the limit of {node} as its tail turns heavy is not known; give a cutoff n_max")
-    coefficient, power = node.summand.growth(node.c)
-    if weights.decay.fast or exponent + power + 1 != 0 or weights.decay.logs != 0:
+    if decay.fast:
+        if any(not sympy.limit(factor, x, oo).is_nonzero for _, factor in decay.fast):
+            raise ModelError(f"the limit of {node} is not known where its tail changes its kind; give a cutoff n_max")
         return None
-    return -coefficient * weights.decay.constant / (weights.decay.power + power + 1) + REST
+    coefficient, power = node.summand.growth(node.c)
+    margin = -decay.power - power - 1
+    if sympy.limit(margin, x, oo) != 0:
+        return None
+    return coefficient * decay.constant * sympy.gamma(decay.logs + 1) * (1 + REST * margin) / margin ** (decay.logs + 1)
+
+
+def _steep(node: SizeSum) -> Expr:
+    """Each size far outweighs the next."""
+    weights = node.weights
+    sizes = LEADING_SIZES if weights.largest.is_number else 1
+    if weights.largest.is_number and weights.first + sizes > weights.last:
+        return _head(node, sizes)
+    return _head(node, sizes) + REST * weights.formula.xreplace({SIZE: Integer(weights.first + sizes)})
 
 
 def _long(node: SizeSum, x: Symbol) -> Expr:
     """A sum whose largest size M depends on x."""
     weights, summand, cutoff = node.weights, node.summand, node.weights.largest
-    fixed = [part for part in cutoff.args if not part.has(x)] if cutoff.func is sympy.Min else []
-    M = sympy.Min(*(part for part in cutoff.args if part.has(x))) if fixed else cutoff
-    M = M.replace(FloorPower, sympy.Pow).replace(sympy.floor, lambda inner: inner)
+    fixed, growing = sympy.sift(
+        cutoff.args if cutoff.func is sympy.Min else [cutoff], lambda e: not e.has(x), binary=True
+    )
+    M = sympy.Min(*growing).replace(FloorPower, sympy.Pow).replace(sympy.floor, lambda inner: inner)
     if node.c.has(x) or S(weights.formula or 0).has(x) or x in summand.free_symbols or sympy.limit(M, x, oo) != oo:
         raise ModelError(f"the limit of {node} is not known where its cutoff and its terms change together")
     if fixed:
         return node.but(replace(weights, largest=sympy.Min(*fixed)))
-    coefficient, power = summand.growth(node.c)
     if weights.formula is None:
         return _one_size(node, M)
-    endless, decay = replace(weights, largest=oo), weights.required_decay()
-    is_finite = converges(endless, summand, node.c)
-    if power == -oo or (decay.fast and is_finite == sympy.true):
-        return node.but(endless) + REST * M ** max(power + 1, 0) * weights.formula.xreplace({SIZE: M})
+    (coefficient, power), decay = summand.growth(node.c), weights.required_decay()
+    endless = replace(weights, largest=oo)
+    if power == -oo or (decay.fast and converges(endless, summand, node.c) == sympy.true):
+        return node.but(endless) + REST / M**8  # the rest is below any power
     excess = decay.power + power + 1
-    if decay.fast or decay.logs != 0 or not excess.is_number:
+    if decay.fast or decay.logs != 0 or not (excess.is_number and node.c.is_number):
         raise ModelError(f"the limit of {node} depends on its symbols; give them values, or see asymptotic.leading")
     leading = coefficient * decay.constant * (sympy.log(M) if excess == 0 else M**excess / excess)
-    rest = REST * (M ** (excess - S.Half) * sympy.log(M) + int(bool(excess >= 0)))
+    rest = REST * leading / sympy.log(M)
     return leading + rest + (node.but(endless) if excess < 0 else 0)
 
 

@@ -77,20 +77,6 @@ def decay_of(formula: Expr) -> Decay | None:
         return None
 
 
-@lru_cache(maxsize=512)
-def eventual(formula: Expr) -> tuple[Expr, int]:
-    """The case of a formula that holds for large n, and a size from which it does."""
-    if not formula.has(sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside):
-        return formula, 1
-    cases = formula.rewrite(sympy.Piecewise)
-    sides = [relation.lhs - relation.rhs for relation in cases.atoms(sympy.core.relational.Relational)]
-    if not all(side.is_polynomial(SIZE) and side.free_symbols == {SIZE} for side in sides):
-        return formula, 1
-    start = 1 + int(max((abs(root) for side in sides for root in sympy.Poly(side, SIZE).nroots()), default=0) + 1)
-    decided = {each: each.xreplace({SIZE: S(start)}) for each in cases.atoms(sympy.core.relational.Relational)}
-    return cases.xreplace(decided), start
-
-
 def _decay(part: Expr) -> Decay:
     if not part.has(SIZE):
         return Decay(part)

@@ -10,6 +10,7 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 from sympy import Expr
+from sympy.core.relational import Relational
 
 from theory._base.errors import ModelError
 from theory._base.precision import Context, Real, context, real
@@ -21,6 +22,7 @@ Floats = NDArray[np.float64]
 OfSize = Callable[[Real], Real]
 
 _IN_MPMATH = {sympy.exp: "exp", sympy.log: "log", sympy.factorial: "factorial", sympy.binomial: "binomial"}
+_IN_NUMPY = ("exp", "log", "sqrt", "sin", "cos", "floor")
 _GAMMAS = (sympy.gamma, sympy.factorial, sympy.binomial, sympy.beta, sympy.RisingFactorial, sympy.FallingFactorial)
 
 
@@ -34,6 +36,20 @@ class Tabulated(sympy.Function):
         if not n.is_Integer:
             return None
         return entries[n - 1] if n <= len(entries) else sympy.S.Zero
+
+
+@lru_cache(maxsize=512)
+def eventual(formula: Expr) -> tuple[Expr, int]:
+    """The case of a formula that holds for large n, and a size from which it does."""
+    if not formula.has(sympy.Piecewise, sympy.Min, sympy.Max, sympy.Abs, sympy.Heaviside):
+        return formula, 1
+    cases = formula.rewrite(sympy.Piecewise)
+    sides = [relation.lhs - relation.rhs for relation in cases.atoms(Relational)]
+    if not all(side.is_polynomial(SIZE) and side.free_symbols == {SIZE} for side in sides):
+        return formula, 1
+    start = 1 + int(max((abs(root) for side in sides for root in sympy.Poly(side, SIZE).nroots()), default=0) + 1)
+    decided = {each: each.xreplace({SIZE: sympy.Integer(start)}) for each in cases.atoms(Relational)}
+    return cases.xreplace(decided), start
 
 
 @lru_cache(maxsize=512)
@@ -58,7 +74,14 @@ def compiled(ctx: Context, part: Expr) -> OfSize:
         return _call(ctx, getattr(ctx, _IN_MPMATH.get(part.func, "gamma")), *part.args)
     if part.func is Tabulated:
         return lambda n: real(ctx, Tabulated(int(n), part.args[1]))
-    return lambda n: real(ctx, part.xreplace({SIZE: sympy.Integer(n) if isinstance(n, int) else _float(ctx, n)}))
+    tail, start = eventual(part)
+
+    def by_sympy(n: Real) -> Real:
+        if tail != part and n >= start:
+            return compiled(ctx, tail)(n)
+        return real(ctx, part.xreplace({SIZE: sympy.Integer(n) if isinstance(n, int) else _float(ctx, n)}))
+
+    return by_sympy
 
 
 def _call(ctx: Context, function: Callable[..., Real], *arguments: Expr) -> OfSize:
@@ -124,14 +147,14 @@ def _logarithm(part: Expr) -> Callable[[Floats], Floats | float]:
         return lambda n: np.where(argument(n) > 0, gammaln(argument(n)), np.nan)
     if isinstance(part, _GAMMAS) and (gammas := part.rewrite(sympy.gamma, piecewise=False)) != part:
         return _logarithm(gammas)
+    tail, start = eventual(part)
+    if tail != part:
+        return lambda n: np.where(n >= start, _logarithm(tail)(n), np.nan)
     plain = _in_floats(part)
     return lambda n: np.log(plain(n))
 
 
 def _in_floats(part: Expr) -> Callable[[Floats], Floats | float]:
-    is_elementary = all(call.func in (sympy.exp, sympy.log) for call in part.atoms(sympy.Function))
-    return (
-        sympy.lambdify(SIZE, part.evalf(17), [{"exp": np.exp, "log": np.log, "sqrt": np.sqrt}])
-        if is_elementary
-        else lambda n: math.nan
-    )
+    if any(call.func.__name__ not in _IN_NUMPY for call in part.atoms(sympy.Function)):
+        return lambda n: math.nan
+    return sympy.lambdify(SIZE, part.evalf(17), [{name: getattr(np, name) for name in _IN_NUMPY}])

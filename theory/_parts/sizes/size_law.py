@@ -18,8 +18,8 @@ from theory._base.errors import ModelError
 from theory._base.numbers import Number, exact
 from theory._base.public import public
 
-from .decay import decay_of, eventual
-from .formula import SIZE, log_values
+from .decay import decay_of
+from .formula import SIZE, eventual, log_values
 from .law import SMALLEST, Tailed
 from .scipy_laws import weight_of
 from .weights import Weights

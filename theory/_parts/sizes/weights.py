@@ -18,8 +18,8 @@ from theory._base.mesh import Mesh, Stretch
 from theory._base.precision import Context, Real, context, real
 from theory._base.tails import power_sum
 
-from .decay import Decay, decay_of, eventual
-from .formula import SIZE, Floats, OfSize, cancels, log_values, value_at
+from .decay import Decay, decay_of
+from .formula import SIZE, Floats, OfSize, cancels, eventual, log_values, value_at
 
 MAX_TERMS = 10**6
 """The most sizes that are added one by one, where the weight is not smooth enough for anything better."""
@@ -84,7 +84,7 @@ class Weights:
         largest, formula = self.largest.xreplace(values), self.formula.xreplace(values)
         if any(part.base == 0 and part.exp.has(SIZE) for part in formula.atoms(sympy.Pow)):
             return Weights.of_table([(self.first, formula.xreplace({SIZE: Integer(self.first)}))])
-        if (largest - self.first).is_negative:
+        if largest.is_number and not (largest - self.first).is_extended_nonnegative:
             raise ModelError(f"the sizes are cut at {largest}, below their smallest, {self.first}; raise the cutoff")
         return Weights(formula, self.first, sympy.floor(largest) if largest.is_number else largest)
 
