@@ -44,6 +44,7 @@ def test_the_wheel_holds_two_packages_with_the_notebooks_inside(wheel):
     with zipfile.ZipFile(wheel) as archive:
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     sources = [path for package in ("theory", "sim") for path in (ROOT / package).rglob("*.py")]
+    sources.remove(ROOT / "sim" / "_presentation" / "entry.py")  # which becomes _hypermajority.py
     assert {name.partition("/")[0] for name in names} == {"theory", "sim", "_hypermajority.py"}
     assert {path.relative_to(ROOT).as_posix() for path in sources} | {"theory/py.typed", "sim/py.typed"} <= names
     assert {name for name in names if "ipynb" in name} == {f"sim/_notebooks/{name}" for name in NOTEBOOKS}
@@ -70,6 +71,8 @@ def test_a_users_own_modules_do_not_shadow_the_command(site, tmp_path):
     for name in "sim.py", "theory.py":
         (tmp_path / name).write_text("raise SystemExit('shadowed')")
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([".", str(site)])}
+    where = run(sys.executable, "-c", "import _hypermajority, sim; print(sim.__file__)", cwd=tmp_path, env=environment)
+    assert where.strip() == str(site / "sim" / "__init__.py")
     assert "mean_size = 3" in run(site / "bin" / "hypermajority", "derive", "mean_size", cwd=tmp_path, env=environment)
 
 

@@ -5,8 +5,12 @@ import os
 import signal
 from pathlib import Path
 
-from sim._presentation import entry
 from theory import ModelError
+
+try:
+    import _hypermajority as entry
+except ImportError:  # a checkout that is not installed
+    from sim._presentation import entry  # type: ignore[no-redef]
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 SHIPPED, CHECKOUT = _PACKAGE / "_notebooks", _PACKAGE.parent / "notebooks"

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import sympy
 from sympy import Expr, Rational
@@ -55,7 +55,7 @@ def model_from(
 ) -> Model:
     """The model that `add_model_options` states, at this q unless the user gave one."""
     sizes = sizes or parse_sizes(args.sizes, args)
-    rest = parse_field(args.p, "p"), parse_rule(args.rule), parse_zealots(args.zealots or "0,0")
+    rest: tuple[Any, ...] = parse_field(args.p, "p"), parse_rule(args.rule), parse_zealots(args.zealots or "0,0")
     if args.kappa is None:
         return Model(sizes, q if args.q is None else parse_field(args.q, "q"), *rest)
     return Model(sizes, 1, *rest).at_kappa(parse_number(args.kappa, "kappa"), N)
