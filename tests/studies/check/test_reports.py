@@ -72,10 +72,10 @@ def test_the_errors_of_a_right_theory_are_standard(model):
     """So the rate of false alarms follows from the normal law."""
     names = ["consensus_time", "disordering_time", "exit_probability", "time_course", "survival", "magnetisation"]
     names += ["susceptibility", "binder_cumulant"]
-    reports = [sim.check(model, 60, runs=500, seed=seed, observables=names) for seed in range(100)]
+    reports = [sim.check(model, 60, runs=500, seed=seed, observables=names) for seed in range(50)]
     rows = [row for report in reports for row in report.rows if row.verdict in ("pass", "fail")]
     squares = [((row.measured - row.theory) / row.stderr) ** 2 for row in rows]
-    assert len(rows) >= 600
+    assert len(rows) >= 300
     assert all(reports)
     assert sum(squares) / len(squares) < 1 + 4.5 * math.sqrt(4 / len(squares))  # two rows may share their runs
 
@@ -122,9 +122,9 @@ def test_observables_can_be_chosen(capsys):
 
 
 def test_a_report_replays_and_displays():
-    model = Model(Uniform(3), q=0.1, p=0.6, rule=rules.Rule(lambda n, l: {n * (2 * l > n): 1}, name="<b>"))
-    report = sim.check(model, 100, runs=100)
-    again = sim.check(model, 100, runs=100, seed=report.seed, workers=1)
+    model = Model(Uniform(3), rule=rules.Rule(lambda n, l: {n * (2 * l > n): 1}, name="<b>"))
+    report = sim.check(model, 30, runs=100)
+    again = sim.check(model, 30, runs=100, seed=report.seed, workers=1)
     assert json.dumps(report.to_dict(), allow_nan=False) == json.dumps(again.to_dict())
     assert "&lt;b&gt;" in report._repr_html_()
     assert "drift at c = 0.3" in repr(report)

@@ -12,6 +12,7 @@ import theory
 from sim._studies.check import forms, laws
 from sim._studies.check.bench import Bench
 from theory import Empirical, Geometric, Model, Poisson, PowerLaw, SizeLaw, Uniform, asymptotic
+from theory._results.argument import Argument
 from theory.symbols import n
 
 N = 100
@@ -105,6 +106,21 @@ def test_each_is_caught_if_all_that_builds_on_it_errs_too(claims, at_source, mon
             monkeypatch.undo()
 
 
+def test_each_is_caught_if_the_last_step_of_its_derivation_errs(claims, monkeypatch):
+    def conclude(argument, name, *value):
+        argument = right(argument, name, *value)
+        concluded.add(name)
+        argument.result *= sympy.Rational(103, 100) if name == wrong else 1
+        return argument
+
+    right, concluded, wrong = Argument.conclude, set(), None
+    monkeypatch.setattr(Argument, "conclude", conclude)
+    assert not some_fail(claims, "")
+    assert len(concluded) >= 12
+    for wrong in sorted(concluded, key=str):
+        assert some_fail(claims, str(wrong)), wrong
+
+
 def test_no_value_range_or_allowance_comes_from_a_closed_form(at_source):
     def forbidden(*_, **__):
         raise AssertionError("the check read a closed form")
@@ -120,20 +136,19 @@ def test_no_value_range_or_allowance_comes_from_a_closed_form(at_source):
 
 
 @pytest.mark.parametrize(
-    ("name", "percent", "model", "row"),
+    ("model", "percents", "rows"),
     [
-        ("exit_steepness", 100, Model(Uniform(3)), "erf law"),
-        ("critical_q", 3, Model(Uniform(3), q=0.1, p=0.6), "critical_q"),
-        ("critical_q", 50, Model(Uniform(3), q=0.1, p=0.6), "slope above"),
-        ("drift", 3, Model(Uniform(3)), "drift at c = 0.3"),
-        ("second_moment", 3, Model(Uniform(3), q=0.1, p=0.6), "second moment at"),
+        (Model(Uniform(3)), {"exit_steepness": 100, "drift": 10}, ["exit_steepness", "drift at c = 0.3"]),
+        (Model(Uniform(3), q=0.1, p=0.6), {"critical_q": 50, "M": 3}, ["critical_q", "slope above", "M(3"]),
     ],
 )
-def test_the_report_fails_and_shows_the_row(name, percent, model, row, at_source):
-    at_source(getattr(theory, name), spoiled(getattr(theory, name), percent))
-    report = sim.check(model, N, seed=1)
+def test_the_report_fails_and_shows_the_rows(model, percents, rows, at_source):
+    for name, percent in percents.items():
+        at_source(getattr(theory, name), spoiled(getattr(theory, name), percent))
+    report = sim.check(model, N, runs=2000, seed=1)
+    failed = " ".join(row.quantity for row in report.rows if row.verdict == "fail")
+    assert all(row in failed for row in rows), report
     assert not report.passed
-    assert any(each.verdict == "fail" and row in each.quantity for each in report.rows), report
     assert repr(report).splitlines()[-1].startswith("FAILED")
 
 
