@@ -243,7 +243,7 @@ def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanc
 def disordering_prefactor(model: Model | Sizes, N: Number | None = None) -> Expr:
     r"""B in the time from consensus to c = ½, T ≃ B ln N.
 
-    .. math:: \mathcal{B} = \frac{1}{2 \lambda}, \qquad \lambda = (\kappa - 1)\, \mathcal{A}_1 \text{ at } q = \kappa q_c
+    .. math:: \mathcal{B} = \frac{1}{2 \lambda}, \qquad \lambda(\kappa q_c) = (\kappa - 1)\, \mathcal{A}_1
 
     Parameters
     ----------
