@@ -88,6 +88,11 @@ def test_the_other_view_loses_its_state_at_the_tipping_fraction(sizes):
     assert [[point.stable for point in found] for found in points] == [[True, False, True], [True]]
 
 
+def test_a_field_alone_carries_every_free_agent_to_its_view():
+    assert theory.fixed_points(Model(Uniform(3), q=1, p=0, zealots=(0.1, 0.1))) == [(0.1, True)]
+    assert theory.fixed_points(Model(Uniform(2), q=0.1, p=1, zealots=(0, 0.3))) == [(0.7, True)]
+
+
 def test_the_spinodal_is_a_threshold_in_q():
     model = Model(Empirical({3: 2, 5: 1}), q=q, p=0.6, zealots=(0.1, 0.05))
     spinodal = theory.spinodal(model)

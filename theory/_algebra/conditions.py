@@ -1,13 +1,15 @@
 """Where a result holds: conditions that numbers decide, and cases for the symbols that remain."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
 import sympy
-from sympy import And, Eq, Expr, Not, Or, Rational, Symbol, false, nan, oo, true
+from sympy import And, Dummy, Eq, Expr, Not, Or, Rational, Symbol, false, nan, oo, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
+
+from theory.symbols import c
 
 from .logic import simplest
 
@@ -37,6 +39,10 @@ class Piecewise(sympy.Piecewise):
 
         return self.func(*((slope(value, case), case) for value, case in self.args))
 
+    def has(self, *patterns: object) -> bool:
+        """`limit` gives up on an expression with an infinity, even in a case that it never meets."""
+        return set(patterns) != {nan, oo, -oo, sympy.zoo} and super().has(*patterns)
+
     def _near(self, symbol: Symbol, point: Expr) -> Expr:
         """Without the cases that fail at this point."""
         return self.func(*((value, case.subs(symbol, point)) for value, case in self.args))
@@ -65,6 +71,14 @@ def cases_of(value: Expr) -> list[Case]:
     """The cases of an expression. One without any has a single case, which always applies."""
     folded = sympy.piecewise_fold(value) if value.has(sympy.Piecewise) else value
     return list(folded.args) if isinstance(folded, sympy.Piecewise) else [(folded, true)]
+
+
+def apart(value: Expr) -> Iterator[Case]:
+    """The same cases, each of which now says that those before it do not apply."""
+    remaining = true
+    for part, case in cases_of(value):
+        yield part, simplest(remaining & case)
+        remaining &= ~case
 
 
 def by_cases(cases: Iterable[Case]) -> Expr:
@@ -107,21 +121,36 @@ def tidied(value: Expr) -> Expr:
 
 
 def shortest(formula: Expr) -> Expr:
-    """A small rational function in factors, if that is shorter."""
-    return (
-        min(formula, sympy.factor(formula), key=lambda form: len(str(form))) if _is_small_fraction(formula) else formula
-    )
+    """The shortest of a few equal forms. A polynomial in c is never multiplied out, since floats would cancel in it."""
+    plain, parts = _as_fraction(formula)
+    if plain is None:
+        return formula
+    forms = [sympy.factor_terms(sympy.together(plain)), factored := sympy.factor(plain)]
+    forms += [] if formula.has(c) else [sympy.expand_mul(factored)]
+    return min((formula, *(form.xreplace(parts) for form in forms)), key=lambda form: len(str(form)))
 
 
-def _is_small_fraction(formula: Expr) -> bool:
-    is_plain = not formula.is_number and not formula.has(sympy.Function) and sympy.count_ops(formula) < 120
-    return is_plain and all(power.exp.is_Integer and abs(power.exp) < 30 for power in formula.atoms(sympy.Pow))
+def _as_fraction(formula: Expr) -> tuple[Expr | None, dict[Dummy, Expr]]:
+    """A rational function, with a letter for each other part; None if factoring it would not pay."""
+    letters: dict[Expr, Dummy] = {}
+
+    def masked(part: Expr) -> Expr:
+        if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer and abs(part.exp) < 30):
+            return part.func(*map(masked, part.args))
+        return part if part.is_Rational or part.is_Symbol else letters.setdefault(part, Dummy())
+
+    if formula.is_Atom or (formula.is_number and formula.has(sympy.Function)) or not is_finite(formula):
+        return None, {}
+    plain = masked(formula)
+    is_short = len(letters) < 5 and sympy.count_ops(plain) < 120
+    return plain if is_short else None, {letter: part for part, letter in letters.items()}
 
 
 def compared_with_zero(value: Expr, relation: type[Relational], positive: Collection[Expr] = ()) -> Boolean:
     """`relation(value, 0)`: decided for a number, and else without the factors whose sign is known or `positive`."""
+    plain, parts = _as_fraction(value)
     if not value.is_number:
-        value = sympy.factor(value) if _is_small_fraction(value) else sympy.factor_terms(value)
+        value = sympy.factor_terms(value) if plain is None or parts else sympy.factor(value)
     core = sympy.Mul(*(_sign_if_known(factor, positive) for factor in sympy.Mul.make_args(value)))
     if len(core.free_symbols) == 1 and core.is_polynomial():
         (symbol,) = core.free_symbols

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise, product
 
 import sympy
-from sympy import Expr, S, Symbol, false, true
+from sympy import S, Symbol, false, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, SOPform
 
@@ -54,9 +54,11 @@ def _possible_rows(relations: list[Relational]) -> set[tuple[bool, ...]]:
 
 
 def _truths(symbol: Symbol, bounds: list[Relational]) -> list[dict[Relational, bool]]:
+    """What the bounds say at each of their numbers, between them, and beyond them."""
     marks = sorted({S.Zero, *(bound.rhs for bound in bounds)})
-    points: list[Expr] = [marks[0] - 1, *marks, *((low + high) / 2 for low, high in pairwise(marks)), marks[-1] + 1]
-    allowed = (
-        point for point in points if point > 0 or (point == 0 and not symbol.is_positive) or not symbol.is_nonnegative
-    )
-    return [{bound: bool(bound.func(point, bound.rhs)) for bound in bounds} for point in allowed]
+    points = {marks[0] - 1, *marks, *((low + high) / 2 for low, high in pairwise(marks)), marks[-1] + 1}
+    if symbol.is_integer:
+        points = {nearest(point) for point in points for nearest in (sympy.floor, sympy.ceiling)}
+    if symbol.is_nonnegative:
+        points = {point for point in points if point > 0 or (point == 0 and not symbol.is_positive)}
+    return [{bound: bool(bound.func(point, bound.rhs)) for bound in bounds} for point in points]

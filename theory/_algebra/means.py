@@ -16,15 +16,15 @@ from theory._parts.sizes import Sizes
 from theory.rules import Rule
 from theory.symbols import c
 
-from .conditions import Case, by_cases, cases_of
+from .conditions import Case, by_cases, cases_of, compared_with_zero
+from .group.moments import NAMES
 from .names import Name
-from .sums import Growth, chord, converges, moment, power, total
-from .sums import Term as Summand
+from .sums import Growth, Term, chord, converges, moment, power, total
 
 HALF = Rational(1, 2)
 
 
-class Term(NamedTuple):
+class Averaged(NamedTuple):
     """What is averaged: a derivative in c of one of the rule's moments, at a point; or n^order, of the kind "size"."""
 
     kind: str
@@ -32,23 +32,23 @@ class Term(NamedTuple):
     order: int
 
 
-TERMS: dict[Name, Term] = {}
+TERMS: dict[Name, Averaged] = {}
 """What each name from `mean_of` stands for."""
 
-_HEADS = {"drift": "DeltaM", "chord": "X", "square": "S_rule", "gain": "R_rule", "loss": "L_rule"}
+_HEADS = {kind: plain for kind, (plain, _) in NAMES.items()} | {"up": "U_rule", "down": "D_rule", "chord": "chord"}
 _OWN_NAMES = {
-    Term("size", HALF, 0): "Z",
-    Term("size", HALF, 1): "<n>",
-    Term("size", HALF, 2): "<n^2>",
-    Term("drift", HALF, 1): "A_1",
-    Term("square", HALF, 0): "K",
+    Averaged("size", HALF, 0): "Z",
+    Averaged("size", HALF, 1): "<n>",
+    Averaged("size", HALF, 2): "<n^2>",
+    Averaged("drift", HALF, 1): "A_1",
+    Averaged("square", HALF, 0): "K",
 }
 
 
 @cache
 def mean_of(kind: str, point: Expr = c, order: int = 0) -> Name:
     """The name of a mean. The kind "chord" is the drift over c − ½."""
-    term, head, primes = Term(kind, point, order), _HEADS.get(kind, f"F_{kind}"), "'" * order
+    term, head, primes = Averaged(kind, point, order), _HEADS.get(kind, kind), "'" * order
     name = Name(_OWN_NAMES.get(term, f"{head}{primes}({point})"))
     TERMS[name] = term
     return name
@@ -74,7 +74,7 @@ class Means:
         self.rule, self.weights = rule, sizes._weights(N)
         self.total = cache(self._total)
 
-    def _summand(self, name: Name) -> Summand:
+    def _summand(self, name: Name) -> Term:
         """For the chord it is the drift, which is then divided."""
         kind, _, order = TERMS[name]
         return power(order) if kind == "size" else moment(self.rule, kind.replace("chord", "drift")).derivative(order)
@@ -123,7 +123,7 @@ class Means:
         limit = _dominant(formula, tuple((name, powers.index(growths[name].power)) for name in divergent))
         values = {name: growths[name].coefficient if name in growths else self.total(name) for name in means_in(limit)}
         # Where a parameter of the rule takes a leading term away, another one rules, which we do not know.
-        leading = [Ne(growth.coefficient, 0) for growth in growths.values() if not growth.coefficient.has(c)]
+        leading = [compared_with_zero(factor, Ne) for factor, _ in growths.values() if not factor.has(c)]
         return by_cases([(by_cases(cases_of(limit.xreplace(values))), sympy.And(*leading))])
 
 

@@ -15,12 +15,12 @@ from sympy import Expr, oo
 
 from theory._algebra.means import HALF, TERMS, means_in
 from theory._algebra.names import Name
-from theory._algebra.update import Update, field_factors, field_jump, thinning
+from theory._algebra.update import Q, Update, field_factors, field_jump, thinning
 from theory._base.numbers import Number
 from theory._parts.field import Field
 from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model, population, refuse_standstill
-from theory.symbols import c, n
+from theory.symbols import c, n, q
 
 from .derivations import Step
 from .derivations.group import group_steps, series_steps
@@ -67,9 +67,9 @@ class Argument(Update):
             self._formulas[left] = self.in_means(right)
         return left
 
-    def remark(self, claim: Step) -> None:
-        """Add a step that no later one is worked out from."""
-        self._claims.append(claim)
+    def state_q(self, source: Expr, reason: str) -> None:
+        """Give q its value in a step of its own. The other steps then keep the letter."""
+        self._claims.append(Step(Q, source, self.stated[Q], reason))
 
     def in_means(self, formula: Expr) -> Expr:
         """With the names of earlier steps written out."""
@@ -110,13 +110,14 @@ class Argument(Update):
         return (*steps, replace(last, right=self.result, conditions=conditions))
 
     def _all_steps(self) -> Iterator[Step]:
-        lefts = {claim.left for claim in self._claims}
-        names = {name: value for name, value in self.stated.items() if name not in lefts}
+        names = self.stated | {claim.left: q for claim in self._claims if claim.left == Q}  # any q, until it is stated
         for kind, dummy in OF_GROUP.items():
             if any(side.has(dummy) for claim in self._claims for side in claim.sides):
                 yield from (steps := group_steps(self.model.rule, kind))
                 names[dummy] = steps[-1].left
         for claim in self._claims:
+            if claim.left == Q:
+                del names[Q]
             if isinstance(claim.source, Mean) and (mean := claim.right.as_coeff_Mul()[1]) in TERMS:
                 *leading, _ = self._to_mean(mean)  # one mean needs no second name
                 yield from (*leading, replace(claim, source=claim.source.xreplace(names), right=self.value(claim.left)))

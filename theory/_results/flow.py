@@ -104,6 +104,9 @@ class Flow:
         values = {point: self.v(point) for point in sorted({*landmarks, *self.turning_points})}
         if 0.5 in landmarks and self._update.holds(Eq(self._update.moment("drift", HALF), 0)) is true:
             values[0.5] = 0.0
+        for end in self.span:
+            if 0 < end < 1 and abs(values[end]) < self.rounding:  # a float misses the zealots' fraction
+                values[end] = 0.0
         known = [point for point in landmarks if values[point] == 0]
         for point in self.turning_points:  # a double root stays one root
             distance = min([1, *(abs(point - root) for root in known)])

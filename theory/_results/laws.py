@@ -7,7 +7,7 @@ from sympy import Eq, Expr, Integral, S, false, true
 from sympy.logic.boolalg import Boolean
 
 from theory import symbols
-from theory._algebra.conditions import Piecewise, each_case
+from theory._algebra.conditions import Piecewise, apart, each_case
 from theory._algebra.means import HALF, LEVERAGE, NOISE, mean_of
 from theory._algebra.names import Name
 from theory._algebra.threshold import require_balance
@@ -23,7 +23,7 @@ from theory.symbols import c
 from .argument import OF_GROUP, Argument
 from .derivations.notation import At, Mean
 from .jumps import among, drift_in_group
-from .stability import for_critical_q, rate, stated_rate, unbiased
+from .stability import for_critical_q, rate, unbiased
 from .traps import Traps
 
 _u = sympy.Symbol("u", positive=True)
@@ -137,9 +137,9 @@ def for_consensus_prefactor(model: Model | Sizes, N: Number | None, balanced: bo
 
 def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argument:
     argument = unbiased(model, N, "disordering prefactor")
-    model, decay = argument.model, stated_rate(argument)
+    model, decay = argument.model, argument.in_means(name := rate(argument))
     argument.require(
-        sympy.Or(*(case & (formula > 0) for formula, case in _exclusive(decay))),
+        sympy.Or(*(case & (formula > 0) for formula, case in apart(decay))),
         r"$q$ is above the threshold, so that $\lambda > 0$",
         lambda: (
             f"{model} has no disordering prefactor: q = {show(model.q)} is not above "
@@ -154,12 +154,8 @@ def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argumen
     reason = (
         r"The distance $u$ from $1/2$ decays at the rate $\lambda$, until it meets the fluctuations of $1/\sqrt{N}$."
     )
-    name = _flight(argument, "B", rate(argument), HALF, reason)
+    name = _flight(argument, "B", name, HALF, reason)
     return argument.conclude(name, argument.in_full(each_case(decay, lambda formula: HALF / formula)))
-
-
-def _exclusive(formula: Expr) -> list[tuple[Expr, Boolean]]:
-    return list(sympy.piecewise_exclusive(formula, deep=False).args) if formula.is_Piecewise else [(formula, true)]
 
 
 def _steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> tuple[Argument, Name]:

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr
 
 from theory import symbols
-from theory._algebra.coefficients import K, S
+from theory._algebra.group import K, S
 from theory._algebra.means import HALF
 from theory._algebra.names import Name
 from theory._base.errors import ModelError

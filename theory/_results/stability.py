@@ -7,7 +7,8 @@ from sympy import Eq, Expr, false, true
 
 from theory import symbols
 from theory._algebra import threshold
-from theory._algebra.conditions import Condition, Piecewise, each_case, is_finite
+from theory._algebra.conditions import Piecewise, each_case, is_finite
+from theory._algebra.logic import simplest
 from theory._algebra.means import HALF, SIZE, mean_of, means_in
 from theory._algebra.names import Name
 from theory._algebra.threshold import require_balance
@@ -20,7 +21,6 @@ from theory._question.model import Model, as_model, require_constant_field
 from theory.symbols import c
 
 from .argument import Argument
-from .derivations import Step
 from .derivations.notation import At, Mean, Root
 from .jumps import drift_in_group, moment, slope_at_half
 
@@ -42,30 +42,25 @@ def unbiased(model: Model | Sizes, N: Number | None, what: str) -> Argument:
 
 
 def rate(argument: Argument) -> Name:
-    """λ = −v′(½)"""
+    """λ = −v′(½). At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
+    kappa = _kappa(argument)
     slope = slope_at_half(argument) if argument.field.q != 1 else sympy.S.Zero
-    formula = -argument.mixed(slope, argument.field_moment("drift", HALF, 1))
+    general = -argument.mixed(slope, argument.field_moment("drift", HALF, 1))
+    source = Mean(-At(drift_in_group(argument), HALF, 1))
     reason = r"Near the balanced state the drift is $-\lambda\,(c - 1/2)$."
-    return argument.step("lambda", Mean(-At(drift_in_group(argument), HALF, 1)), formula, reason)
-
-
-def stated_rate(argument: Argument) -> Expr:
-    """λ as a formula in the means. At q = κ q_c it is (κ − 1) A₁, which is exactly zero at κ = 1."""
-    if (kappa := _kappa(argument)) is None:
-        return argument.in_means(rate(argument))
-    slope = slope_at_half(argument)
-    finite = sympy.And(*map(argument.means.converges, means_in(argument.in_means(slope + SIZE))))
-    reason = rf"The field acts at $\kappa = {sympy.latex(kappa)}$ times its threshold."
-    argument.remark(Step(Q, kappa * slope / (slope + SIZE), argument.model.q, reason))
-    name, needs = rate(argument), (Condition(finite, "the means are finite"),) * (finite is not true)
-    general = -argument.mixed(slope, -SIZE)
-    argument.remark(Step(general, general, (kappa - 1) * slope, "With that $q$, the rate is", conditions=needs))
-    return argument.in_means(Piecewise(((kappa - 1) * slope, finite), (name, True)))
+    if kappa is None:
+        return argument.step("lambda", source, general, reason)
+    argument.step("lambda(q)", source, general, reason)
+    argument.state_q(
+        kappa * slope / (slope + SIZE), rf"The field acts at $\kappa = {sympy.latex(kappa)}$ times the root."
+    )
+    finite = simplest(sympy.And(*map(argument.means.converges, means_in(argument.in_means(general)))))
+    return argument.step("lambda", general, Piecewise(((kappa - 1) * slope, finite), (general, True)), "With that $q$,")
 
 
 def _kappa(argument: Argument) -> Expr | None:
     """q / q_c, if that is the simpler of the two."""
-    if (q := argument.model.q).is_Atom:
+    if (q := argument.stated[Q]).is_Atom:
         return None
     try:
         q_c = for_critical_q(argument.model, argument.N).result
@@ -82,7 +77,7 @@ def _kappa(argument: Argument) -> Expr | None:
 
 def for_relaxation_rate(model: Model | Sizes, N: Number | None) -> Argument:
     argument = unbiased(model, N, "relaxation rate λ")
-    return argument.conclude(rate(argument), argument.in_full(stated_rate(argument)))
+    return argument.conclude(rate(argument))
 
 
 def for_critical_q(model: Model | Sizes, N: Number | None) -> Argument:

@@ -14,7 +14,7 @@ import sympy
 from sympy import And, Expr, Float, Poly, Rational, Symbol, false, true
 from sympy.logic.boolalg import Boolean
 
-from theory._algebra.conditions import by_cases, cases_of, compared_with_zero, is_finite, sign_of
+from theory._algebra.conditions import apart, by_cases, compared_with_zero, is_finite, sign_of
 from theory._algebra.lambdify import lambdify
 from theory._algebra.update import ROUNDING
 from theory._base.errors import ModelError
@@ -25,7 +25,7 @@ from theory.symbols import c
 
 from .flow import Floats, crossings, root_between
 from .jumps import drift
-from .stability import stated_rate, unbiased
+from .stability import rate, unbiased
 
 DIGITS = 25
 """Those of a root that has no short exact form."""
@@ -89,10 +89,10 @@ def threshold(model: Model | Sizes, symbol: Symbol, N: Number | None = None) -> 
         if not model.zealots:
             raise
         return _last_fold(model, symbol, population(N))
-    rate = argument.in_full(stated_rate(argument), normalised=False)
-    if symbol not in rate.free_symbols:
+    decay = argument.in_full(argument.in_means(rate(argument)), normalised=False)
+    if symbol not in decay.free_symbols:
         raise ModelError(f"the stability of c = 1/2 in {model} does not depend on {symbol!r}; give one of its symbols")
-    roots = [(root, case & _allowed(model, symbol, root, argument.N)) for root, case in _zeros(rate, model, symbol)]
+    roots = [(root, case & _allowed(model, symbol, root, argument.N)) for root, case in _zeros(decay, model, symbol)]
     roots = [(root, case) for root, case in roots if case is not false]
     if not roots or sum(case is true for _, case in roots) > 1:
         found = " and ".join(show(root) for root, _ in roots) or "none"
@@ -104,16 +104,16 @@ def threshold(model: Model | Sizes, symbol: Symbol, N: Number | None = None) -> 
     return argument.where_it_holds(by_cases(alone))
 
 
-def _zeros(rate: Expr, model: Model, symbol: Symbol) -> list[tuple[Expr, Boolean]]:
+def _zeros(decay: Expr, model: Model, symbol: Symbol) -> list[tuple[Expr, Boolean]]:
     """Each zero of the rate, with the condition under which it is one."""
-    value, case = cases_of(rate)[0]
-    top = sympy.numer(sympy.together(value))
-    if is_finite(value) and top.is_polynomial(symbol) is True and (roots := _short_roots(top, symbol)) is not None:
-        return [(root, case.subs(symbol, root) & is_real) for root, is_real in roots]
+    cases = [(sympy.numer(sympy.together(value)), case) for value, case in apart(decay) if is_finite(value)]
+    solved = [(_short_roots(top, symbol) if top.is_polynomial(symbol) else None, case) for top, case in cases]
+    if all(roots is not None for roots, _ in solved):
+        return [(root, case.subs(symbol, root) & is_real) for roots, case in solved for root, is_real in roots or ()]
     if symbol.is_integer:
         raise ModelError(f"{symbol} is a whole number, so λ need not vanish at any; compare theory.critical_q at each")
-    refuse_symbols(rate.free_symbols - {symbol}, f"λ is not linear in {symbol}, and {model}")
-    return [(root, true) for root in _searched(rate, model, symbol)]
+    refuse_symbols(decay.free_symbols - {symbol}, f"λ is not linear in {symbol}, and {model}")
+    return [(root, true) for root in _searched(decay, model, symbol)]
 
 
 def _short_roots(polynomial: Expr, symbol: Symbol) -> list[tuple[Expr, Boolean]] | None:
@@ -133,17 +133,17 @@ def _short_roots(polynomial: Expr, symbol: Symbol) -> list[tuple[Expr, Boolean]]
     return roots
 
 
-def _searched(rate: Expr, model: Model, symbol: Symbol) -> Iterator[Expr]:
+def _searched(decay: Expr, model: Model, symbol: Symbol) -> Iterator[Expr]:
     def exactly(point: Expr) -> Expr:
-        return rate.subs(symbol, point).evalf(DIGITS + 10)
+        return decay.subs(symbol, point).evalf(DIGITS + 10)
 
     mirrored = [] if symbol.is_nonnegative else [-point for point in _CANDIDATES[:0:-1]]
     points = [point for point in (*mirrored, *_CANDIDATES) if _allowed(model, symbol, sympy.S(point), None) is true]
-    signs = {point: sign_of(value) for point in points if (value := rate.subs(symbol, point)).is_extended_real}
+    signs = {point: sign_of(value) for point in points if (value := decay.subs(symbol, point)).is_extended_real}
     yield from (sympy.S(point) for point, sign in signs.items() if sign == 0)
     for left, right in pairwise(signs):
         if signs[left] * signs[right] < 0:
-            root = Rational(root_between(lambda point: float(rate.subs(symbol, Rational(point))), left, right))
+            root = Rational(root_between(lambda point: float(decay.subs(symbol, Rational(point))), left, right))
             step = root / 10**15
             if (value := exactly(root)).is_finite and (rise := exactly(root + step) - value).is_finite:
                 yield Float(root - value * step / rise, DIGITS)  # one secant step doubles the digits of a float
