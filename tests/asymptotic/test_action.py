@@ -107,10 +107,16 @@ def test_the_far_tail_of_the_exit_curve(model):
 
 def test_under_a_weak_field_one_large_group_is_cheaper():
     model = Model(Geometric(mean=5), q=0.001, p=1)
-    with pytest.warns(RuntimeWarning, match=r"about exp\(-0.173 N\)"):
+    with pytest.warns(RuntimeWarning, match=r"about exp\(-0.175 N\)"):
         assert barrier(model) > 0.19
-    low, high = (exact.consensus_time(model, N, 0, log=True) for N in (300, 600))
-    assert (high - low) / 300 == pytest.approx(0.173, rel=0.01)
+    assert slope(lambda N: exact.consensus_time(model, N, 0, log=True), 150) == pytest.approx(0.175, rel=0.005)
+
+
+def test_without_a_root_the_momentum_is_where_the_sum_diverges():
+    """Under a field, Σ n^(−9) (z/2)^n ends at z = c + (1 − c) e^θ = 2."""
+    model = Model(SizeLaw(n**-9 * 2**-n, n_min=1), q=1, p=0.001)
+    expected = integrate.quad(lambda c: math.log((2 - c) / (1 - c)), 0.5, 0.51)[0]
+    assert asymptotic.action(model, 0.5, 0.51) == pytest.approx(expected, rel=1e-8)
 
 
 def test_a_thinned_table_sums_as_the_whole():

@@ -1,10 +1,5 @@
-"""The cost of running against the flow: such a passage has the chance exp(−N ∫ θ dc).
+"""The cost of running against the flow: such a passage has the chance exp(−N ∫ θ dc), where θ is the momentum."""
 
-The momentum θ(c) is the root of ⟨e^(rθ)⟩ = 1 that is not zero. Its sign is opposite to that of the drift. A diffusion
-keeps two cumulants of the jump r, and has −2v/(s − v²) in its place.
-"""
-
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -13,88 +8,12 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
-from scipy.optimize import elementwise
 
-from theory._base.errors import MAX_GROUP, ModelError
-from theory._parts.sizes import Sizes
-from theory._question.model import Model
-
-from .jumps import Floats, JumpLaw, is_tabulated
+from .jumps import Floats
 from .landscape import Landscape
-
-Momentum = Callable[[Landscape, Floats], Floats]
-
-IMPOSSIBLE = 100.0
-"""Stands for the infinite ``|θ|`` where no jump runs against the flow."""
+from .momentum import IMPOSSIBLE, Momentum, momentum
 
 _DEGREE = 47
-_WEAK = 3e-6
-"""A tilt of the typical jump below this is lost in rounding, and the diffusion's momentum is the better one."""
-
-_MOST_SIZES, _MOST_TABULATED = 10**6, 400
-
-
-def diffusive_momentum(landscape: Landscape, c: Floats) -> Floats:
-    v, s = landscape.flow.v(c), landscape.flow.s(c)
-    return np.clip(-2 * v / np.maximum(s - v**2, 1e-300), -IMPOSSIBLE, IMPOSSIBLE)
-
-
-def tail_rate(sizes: Sizes) -> float:
-    """κ in P(n) ~ e^(−κn). It is 0 for a power law, and infinite for bounded or Poisson sizes."""
-    weights = sizes._weights()
-    return math.inf if weights.last < math.inf else float(weights.required_decay().rate)
-
-
-def require_light_tail(model: Model) -> None:
-    if tail_rate(model.sizes) == 0:
-        raise ModelError(
-            f"{model} has no action: its sizes have a heavy tail, such as a power law, so one large group does the "
-            "escape, and its chance is no exponential in N; give the sizes a cutoff n_max, or use theory.exact"
-        )
-
-
-def momentum(landscape: Landscape, c: Floats, tolerance: float = 1e-9) -> Floats:
-    """θ(c). The tilt favours large groups, so ever more sizes are taken in until it has settled."""
-    model = landscape.model
-    require_light_tail(model)
-    sizes = model.sizes._support(None, MAX_GROUP)
-    most, growth = (_MOST_TABULATED, 1.4) if is_tabulated(model) else (_MOST_SIZES, 3)
-    theta = diffusive_momentum(landscape, c)
-    typical_jump = np.sqrt(landscape.flow.s(c) + 1)
-    is_open = np.abs(theta) * typical_jump > _WEAK
-    theta[is_open] = np.clip(theta, -1 / typical_jump, 1 / typical_jump)[is_open]
-    count, doubt = len(sizes) if len(sizes) <= 64 else max(24, round(8 * landscape.flow.mean_size)), 0.5
-    is_hopeless = len(sizes) > most and model.sizes._log_tail(None, sizes[most]) > -40
-    while count <= most and not is_hopeless:
-        rough = theta.copy()
-        jumps = JumpLaw(model, sizes[min(count, len(sizes)) - 1])
-        theta[is_open] = _root(jumps, c[is_open], rough[is_open], doubt)
-        is_open &= np.abs(theta - rough) > tolerance * np.abs(theta) + 1e-10
-        if count >= len(sizes) or not is_open.any():
-            return theta
-        count, doubt = min(round(count * growth), max(most, count + 1)), 1e-3
-    raise ModelError(
-        f"the action of {model} has not settled with {most} different sizes: rare large groups do the escape; "
-        "give the sizes a lower cutoff n_max, or use theory.exact with log=True"
-    )
-
-
-def rough_momentum(landscape: Landscape, c: Floats) -> Floats:
-    """θ to the three digits that a refusal quotes."""
-    return momentum(landscape, c, tolerance=1e-3)
-
-
-def _root(jumps: JumpLaw, c: Floats, guess: Floats, doubt: float) -> Floats:
-    """ln ⟨e^(rθ)⟩ is convex, so over ``|θ|`` it rises through zero once. `doubt` is the guess's relative error."""
-    side, size = np.sign(guess), np.minimum(np.abs(guess), IMPOSSIBLE / 2)
-
-    def chord(size: Floats, c: Floats, side: Floats) -> Floats:
-        return jumps.cumulant(c, side * size) / size
-
-    limits = {"xmin": size / 1000, "xmax": IMPOSSIBLE, "maxiter": 25}
-    bracket = elementwise.bracket_root(chord, size * (1 - doubt), size * (1 + doubt / 100), **limits, args=(c, side))
-    found = elementwise.find_root(chord, bracket.bracket, args=(c, side), tolerances={"xrtol": 1e-11, "fatol": 1e-14})
-    return side * np.where(bracket.success, found.x, np.where(bracket.f_bracket[1] < 0, IMPOSSIBLE, size))
 
 
 class Stretch:

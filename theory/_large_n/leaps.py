@@ -10,9 +10,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from .action import potential, rough_momentum, tail_rate
+from .action import potential
 from .jumps import Floats
 from .landscape import Landscape
+from .momentum import rough_momentum, tail_rate
 
 _NODES = 150
 

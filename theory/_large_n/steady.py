@@ -4,8 +4,9 @@ import numpy as np
 
 from theory._base.errors import ModelError
 
-from .action import Momentum, potential
+from .action import potential
 from .landscape import Landscape
+from .momentum import Momentum
 from .single_agents import require_last_step, require_mixing
 
 

@@ -12,9 +12,10 @@ from scipy import special
 
 from theory._base.errors import ModelError
 
-from .action import Momentum, potential, rough_momentum
+from .action import potential
 from .landscape import Landscape
 from .leaps import saving
+from .momentum import Momentum, rough_momentum
 
 
 class Trap(NamedTuple):

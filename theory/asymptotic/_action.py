@@ -4,9 +4,10 @@ import math
 
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, probability, refuse_symbols, show
-from theory._large_n.action import require_light_tail, uphill_action
+from theory._large_n.action import uphill_action
 from theory._large_n.landscape import MAX_N, landscape, warn
 from theory._large_n.leaps import saving
+from theory._large_n.momentum import require_light_tail
 from theory._parts.sizes import Sizes
 from theory._question import numeric, require_constant_field
 from theory._question.model import Model

@@ -14,8 +14,8 @@ from sympy import Expr, Rational
 from theory import _results, symbols
 from theory._base.errors import ModelError
 from theory._base.numbers import Number
-from theory._large_n.action import rough_momentum
 from theory._large_n.landscape import Landscape, warn
+from theory._large_n.momentum import rough_momentum
 from theory._large_n.steady import depths, settled_consensus
 from theory._parts.sizes import Sizes
 from theory._question.model import Model, population

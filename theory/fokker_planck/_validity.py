@@ -8,9 +8,10 @@ import numpy as np
 from scipy import special
 
 from theory._base.errors import ModelError
-from theory._large_n.action import Momentum, diffusive_momentum, potential, rough_momentum
+from theory._large_n.action import potential
 from theory._large_n.jumps import Floats
 from theory._large_n.landscape import Landscape, is_few, warn
+from theory._large_n.momentum import Momentum, diffusive_momentum, rough_momentum
 from theory._large_n.single_agents import require_last_step
 from theory._large_n.steady import depths
 from theory._large_n.traps import Journey, to_consensus
