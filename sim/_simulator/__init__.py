@@ -12,7 +12,7 @@ In the order in which to read it:
 The studies and the presentation use the names below.
 """
 
-from .averages import PRECISION, Average, average
+from .averages import PRECISION, Average, average, checked_precision
 from .estimate import Estimate
 from .jobs import MAX_N, MAX_RUNS, Job, checked_seed, checked_time, job, jumps
 from .passages import RUNS
@@ -29,6 +29,7 @@ __all__ = [
     "Job",
     "ProgressBar",
     "average",
+    "checked_precision",
     "checked_seed",
     "checked_time",
     "cores",

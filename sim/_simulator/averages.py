@@ -48,6 +48,8 @@ class Average(Shown):
     """The work: all the time that was simulated, that of the shorter trials included."""
     max_time: float
     """The limit of that work."""
+    is_precise: bool
+    """False if the work ended before the standard error was as small as asked."""
     seed: int
     """The seed that replays it."""
 
@@ -69,7 +71,8 @@ class Average(Shown):
         return ""
 
     def _summary(self) -> str:
-        return f"{with_error(self.mean, self.stderr)} {provenance(self.runs, self.seed)}"
+        note = "" if self.is_precise or self._caveat else f", at the limit of work, max_time = {self.max_time:g}"
+        return f"{with_error(self.mean, self.stderr)} {provenance(self.runs, self.seed)}{note}"
 
 
 def average(
@@ -77,9 +80,9 @@ def average(
     carry_on: CarryOn = lambda _: True,
 ) -> Average | None:  # fmt: skip
     """The job's average, with no warning. `carry_on` is told the sweeps so far; if it stops the runs, there is none."""
-    if (found := last_round(task, seed, (runs + 1) // 2, precision, workers, carry_on)) is None:
+    if (final := last_round(task, seed, (runs + 1) // 2, precision, workers, carry_on)) is None:
         return None
-    (final, sweeps), N = found, task.request.N
+    N = task.request.N
     starts = {name: final.measure(moments) for name, moments in final.moments.items()}
     mean, stderr = final.answer
     if not final.starts_agree:
@@ -87,7 +90,8 @@ def average(
         mean, stderr = (least + most) / 2, max((most - least) / 2, *(each.stderr for each in starts.values()))
     return Average(
         task.request.observable.name, mean, stderr, starts, final.starts_agree, autocorrelation_time=final.tau / N,
-        burn_in=final.plan.span / N, runs=len(final.pooled), sweeps=sweeps, max_time=task.max_time, seed=seed,
+        burn_in=final.plan.span / N, runs=len(final.pooled), sweeps=final.sweeps, max_time=task.max_time,
+        is_precise=final.reaches(precision), seed=seed,
     )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from theory import Model
 from theory._question import MAX_UPDATES, Field
 
 from .dynamics import Dynamics, constant_field
@@ -46,7 +47,7 @@ def drive(
     size = min(max(BATCH_BYTES // (dynamics.views + 8 * len(marks) + 1), 1), most)
     for done in range(0, len(runs), size):
         batch = _fresh_batch(dynamics, marks, key, runs[done : done + size])
-        finished = _run_batch(dynamics, limits, batch, lambda count, done=done: carry_on(done + count))  # type: ignore[misc]
+        finished = _run_batch(dynamics, limits, batch, carry_on, done)
         yield Runs(batch.states[:finished, COUNT], batch.states[:finished, CLOCK], batch.paths[:finished])
         if finished < len(batch.states):
             return
@@ -60,30 +61,32 @@ def _fresh_batch(dynamics: Dynamics, marks: Integers, key: Words, runs: range) -
     return Batch(key, runs.start, place, marks, paths, states, np.empty((count, 4), np.uint64), views)
 
 
-def _run_batch(dynamics: Dynamics, limits: Limits, batch: Batch, carry_on: CarryOn) -> int:
-    """Take the batch through each stretch of the field. Returns the number of runs that finished."""
+def _run_batch(dynamics: Dynamics, limits: Limits, batch: Batch, carry_on: CarryOn, done: int) -> int:
+    """Take the batch through each stretch of the field, after `done` other runs. Returns how many of its own ended."""
     place, k, count = batch.place, batch.states[:, COUNT], len(batch.states)
-    for field in _stretches(dynamics, limits.updates):
+    for field in stretches(dynamics.model, dynamics.N, limits.updates):
         place[RUN] = 0
         while place[RUN] < count:
-            if not carry_on(finished := int(place[RUN]) * (field.end >= limits.updates)):
+            finished = int(place[RUN]) if field.end >= limits.updates else 0
+            if not carry_on(done + finished):
                 return finished
             dynamics.loop(dynamics.tables, dynamics.rule, field, limits, batch)
             if place[ASKED_N]:
                 _ask_rule(dynamics, batch)
         if not np.any((limits.low <= k) & (k <= limits.high)):
             break
-    carry_on(count)
+    carry_on(done + count)
     return count
 
 
-def _stretches(dynamics: Dynamics, updates: int) -> Iterator[Stretch]:
-    field = dynamics.model._field
+def stretches(model: Model, N: int, updates: int) -> Iterator[Stretch]:
+    """The field over this many updates. A constant one is a single stretch, which ends later."""
+    field = model._field
     if field.varies:
         for first in range(0, max(updates, 1), STRETCH):
-            yield _stretch(field, dynamics.N, first, min(first + STRETCH, updates))
+            yield _stretch(field, N, first, min(first + STRETCH, updates))
     else:
-        q, p = constant_field(dynamics.model)
+        q, p = constant_field(model)
         yield Stretch(0, MAX_UPDATES + 1, np.array([q]), np.array([p]))
 
 

@@ -28,7 +28,7 @@ from theory._question import (
     show,
 )
 
-from .driver import CarryOn, Runs, drive, key_of
+from .driver import CarryOn, Runs, drive, key_of, stretches
 from .dynamics import Dynamics, annealed_dynamics, plain_dynamics, quenched_dynamics
 from .estimate import CENSORED, FROZEN, Estimate
 from .kernels.draws import Floats, Integers
@@ -39,6 +39,9 @@ MAX_N, MAX_RUNS = 10**9, 10**8
 
 WORK = 2e10
 """By default a stationary average takes at most about this many nanoseconds of one processor."""
+
+LOOKS = 2**13
+"""A field that varies is first looked at this many times."""
 
 ZealotNodes = tuple[Collection[Hashable], Collection[Hashable]]
 """The labels of the nodes that are fixed at +1, and at −1."""
@@ -106,11 +109,12 @@ class Job:
         """
         request = self.request
         if request.observable.until:
-            return 1.0 * ~(self.times(seed, first, count, carry_on)[:, None] <= request.updates / request.N)
+            has_stopped = self.times(seed, first, count, carry_on)[:, None] <= request.updates / request.N
+            return np.where(has_stopped, 0.0, 1.0)
         if request.observable.over_time:
             marks, columns = np.unique(request.updates, return_inverse=True)
             return self._collect(lambda runs: runs.paths[:, columns] / request.N, marks, seed, first, count, carry_on)
-        if request.observable.unit:
+        if request.observable.is_time:
             return self.times(seed, first, count, carry_on)
         return self._collect(
             lambda runs: self._fates(runs, runs.ends == request.N), NO_MARKS, seed, first, count, carry_on
@@ -138,8 +142,9 @@ class Job:
 
     def estimate(self, outcomes: Floats, seed: int) -> Estimate:
         """The estimate of a first passage, from the outcomes of the runs 0, 1, ... It does not warn."""
-        outcomes.flags.writeable = False
-        return Estimate(self.request.observable.name, outcomes, seed, self.max_time)
+        samples = outcomes.view()
+        samples.flags.writeable = False
+        return Estimate(self.request.observable.name, samples, seed, self.max_time)
 
     def __getstate__(self) -> dict[str, object]:
         return {
@@ -200,9 +205,15 @@ def checked_time(max_time: Number) -> float:
 
 def _check_field(request: Request) -> None:
     """Refuse at once a field that leaves [0, 1] for long. The driver looks at every update that it comes to."""
-    if request.model._field.varies and (updates := request.updates.max()):
-        looks = np.rint(np.linspace(0, updates - 1, min(updates, 2**14)))
+    if not request.model._field.varies:
+        return
+    looks = np.unique(np.linspace(0, request.updates.max() - 1, min(request.updates.max(), LOOKS)).round())
+    try:
         request.model._field.chances_at(looks / request.N)
+    except ModelError:
+        for _ in stretches(request.model, request.N, min(int(request.updates.max()), LOOKS**2)):
+            pass  # it raises at the very first such update, unless that is far off
+        raise
 
 
 def _hypergraph_of(model: Model) -> Hypergraph:

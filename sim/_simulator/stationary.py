@@ -4,15 +4,16 @@
 
 A *round* makes fresh runs from each start. A run has five equal spans: the first is its burn-in, and the other four
 are measured. The scatter of their means within a run gives τ. Rounds grow until one is *settled*: a span is many τ
-long, and the starts agree. The answer comes from a later round, at least twice as long, whose size was fixed before it
-ran. Its standard error is the jackknife over its runs, which are independent, so it needs no τ.
+long, and the starts agree. Unless that one is ample in length and precision, the answer comes from a later round, at
+least twice as long, whose size was fixed before it ran. Its standard error is the jackknife over its runs, which are
+independent, so it needs no τ.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations, count
+from functools import cached_property, partial
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from theory._question import MAX_UPDATES, rule_sizes
 
 from .driver import CarryOn, drive, key_of
 from .jobs import Job
-from .kernels.draws import Floats, Integers
+from .kernels.draws import Floats, Integers, Words
 from .kernels.loop import Limits
 from .pool import gather
 
@@ -51,8 +52,10 @@ class Statistic(NamedTuple):
     """A precision is relative to the value, or to this if it is larger."""
 
 
+ORDER, SIGNED_ORDER = Statistic(lambda m, N: m[..., ABSOLUTE]), Statistic(lambda m, N: m[..., SIGNED])
+
 STATISTICS = {
-    "magnetisation": Statistic(lambda m, N: m[..., ABSOLUTE]),
+    "magnetisation": ORDER,
     "susceptibility": Statistic(lambda m, N: N * (m[..., SQUARE] - m[..., ABSOLUTE] ** 2)),
     "binder_cumulant": Statistic(lambda m, N: 1 - m[..., FOURTH] / (3 * m[..., SQUARE] ** 2), least_scale=0.25),
 }
@@ -93,14 +96,20 @@ class Round:
     plan: Plan
     moments: dict[str, Floats]
     """For each start: `[run, measured span, moment]`."""
+    sweeps: float
+    """The work of this round, and of those before it."""
 
     @property
+    def statistic(self) -> Statistic:
+        return STATISTICS[self.task.request.observable.name]
+
+    @cached_property
     def pooled(self) -> Floats:
         return np.concatenate(list(self.moments.values()))
 
     def measure(self, moments: Floats, statistic: Statistic | None = None) -> Measurement:
         """The observable over these runs, with the jackknife's standard error."""
-        of, N = (statistic or STATISTICS[self.task.request.observable.name]).of, self.task.request.N
+        of, N = (statistic or self.statistic).of, self.task.request.N
         runs, means = len(moments), moments.mean(axis=1)
         with np.errstate(invalid="ignore"):  # the cumulant is 0/0 if m never leaves 0
             without_each = of((means.sum(axis=0) - means) / (runs - 1), N)
@@ -118,9 +127,7 @@ class Round:
         changes = ((m + kicks) ** powers + np.abs(m - kicks) ** powers) / 2 - m**powers  # each lasts about τ/2
         kicked = moments + self.tau / 2 * chances[is_rare] @ changes
         with np.errstate(invalid="ignore"):
-            return Measurement(
-                mean, math.hypot(stderr, STATISTICS[self.task.request.observable.name].of(kicked, N) - mean)
-            )
+            return Measurement(mean, math.hypot(stderr, self.statistic.of(kicked, N) - mean))
 
     @cached_property
     def tau(self) -> float:
@@ -136,54 +143,49 @@ class Round:
     @cached_property
     def starts_agree(self) -> bool:
         """On |m|; and on m too, unless the two views are alike, and it does not matter which one leads."""
-        moments = [ABSOLUTE] if lean(self.task) == 0 else [ABSOLUTE, SIGNED]
-        statistics = [Statistic(lambda m, N, moment=moment: m[..., moment]) for moment in moments]  # type: ignore[misc]
-        pairs = list(combinations(self.moments.values(), 2))
         return not any(
-            self.measure(a, each).differs_from(self.measure(b, each)) for a, b in pairs for each in statistics
+            self.measure(one, statistic).differs_from(self.measure(other, statistic))
+            for statistic in ((ORDER, SIGNED_ORDER) if lean(self.task) else (ORDER,))
+            for one, other in combinations(self.moments.values(), 2)
         )
 
     def shortfall(self, precision: float) -> float:
         """The factor by which the work must grow to reach this precision."""
         mean, stderr = self.answer
-        wanted = precision * max(abs(mean), STATISTICS[self.task.request.observable.name].least_scale)
+        wanted = precision * max(abs(mean), self.statistic.least_scale)
         return (stderr / wanted) ** 2 if wanted > 0 else 0.0
 
+    def reaches(self, precision: float) -> bool:
+        """Within a seventh, since to insist would favour the rounds whose error happens to look small."""
+        return self.shortfall(precision) < 1.3
 
-def last_round(
-    task: Job, seed: int, runs: int, precision: float, workers: int, carry_on: CarryOn
-) -> tuple[Round, float] | None:
-    """The round that gives the answer, and the sweeps of all rounds. None if it is stopped.
+
+def last_round(task: Job, seed: int, runs: int, precision: float, workers: int, carry_on: CarryOn) -> Round | None:
+    """The round that gives the answer, or None if it is stopped.
 
     `runs` is the least number from each start. `carry_on` is told the sweeps so far.
     """
     N, starts = task.request.N, _starts(task)
-    budget, spent = task.max_time * N / len(starts), 0  # in updates for each start
+    budget = task.max_time * N / len(starts)  # in updates for each start
     plan = _plan(runs, min(2 * task.dynamics.time_scale * N, budget / (64 * SPANS * runs)), math.inf)
-    was_settled = False
-    for number in count():
-
-        def report(finished: int, before: int = spent, plan: Plan = plan) -> bool:
-            return carry_on((before + finished * SPANS * plan.span) * len(starts) // N)
-
-        if (latest := _run_round(task, starts, plan, (seed, number), workers, report)) is None:
-            return None
-        spent += plan.updates
+    plans, was_settled = [plan], False
+    while latest := _run_round(task, starts, plans, seed, workers, carry_on):
         is_settled = latest.is_long and latest.starts_agree
-        if is_settled and was_settled and latest.shortfall(precision) < 1.3:
+        is_ample = latest.plan.span >= 2 * SETTLED * latest.tau and latest.shortfall(precision) < 1 / 4
+        if is_settled and (is_ample or (was_settled and latest.reaches(precision))):
             break
-        may_stay_apart = latest.is_long and not latest.starts_agree  # then more work is likely to be in vain
-        room = budget / (8 if may_stay_apart and not was_settled else 1) - spent
-        if room < 1.5 * plan.updates:
+        may_stay_apart = latest.is_long and not latest.starts_agree and not was_settled  # then more work may be in vain
+        room = budget / (8 if may_stay_apart else 1) - sum(each.updates for each in plans)
+        if room < 1.5 * latest.plan.updates:
             break
-        plan, was_settled = _next_plan(latest, precision, room), is_settled
-    return latest, spent * len(starts) / N
+        plans, was_settled = [*plans, _next_plan(latest, precision, room)], is_settled
+    return latest
 
 
 def _next_plan(latest: Round, precision: float, room: float) -> Plan:
     runs, span = latest.plan.runs, latest.plan.span
     if not (latest.is_long and latest.starts_agree):
-        longer = growth = 4 if latest.is_long else min(max(2, 1.5 * SETTLED * latest.tau / span), 4)
+        longer = growth = 4 if latest.is_long else min(max(2, 2.5 * SETTLED * latest.tau / span), 4)
     else:  # more runs serve the error bar, and longer ones the burn-in
         growth = max(1.15 * latest.shortfall(precision), 2)
         growth = growth if growth < 200 else math.sqrt(growth)  # a large step is first measured better
@@ -202,24 +204,30 @@ def _plan(runs: int, span: float, tau: float) -> Plan:
 
 
 def _run_round(
-    task: Job, starts: dict[str, Limits], plan: Plan, family: tuple[int, int], workers: int, carry_on: CarryOn
+    task: Job, starts: dict[str, Limits], plans: list[Plan], seed: int, workers: int, carry_on: CarryOn
 ) -> Round | None:
-    marks = plan.span + plan.spacing * np.arange(1, (SPANS - 1) * plan.samples + 1)
-    threads, moments = workers if plan.updates * task.dynamics.nanoseconds > FEW_NANOSECONDS else 1, {}
+    """The round of the last of these plans."""
+    *earlier, plan = plans
+    threads = workers if plan.updates * task.dynamics.nanoseconds > FEW_NANOSECONDS else 1
+    updates, moments = len(starts) * sum(each.updates for each in earlier), {}
+
+    def report(finished: int) -> bool:
+        return carry_on((updates + finished * SPANS * plan.span) // task.request.N)
+
     for index, (name, start) in enumerate(starts.items()):
-        limits, key = start._replace(updates=int(marks[-1])), key_of(*family, index)
-
-        def block(first: int, runs: int, go_on: CarryOn, limits: Limits = limits, key: np.ndarray = key) -> Floats:
-            batches = drive(task.dynamics, limits, marks, key, range(first, first + runs), go_on)
-            return np.concatenate([_moments(batch.paths, plan.samples, limits.N) for batch in batches])
-
-        def report(finished: int, index: int = index) -> bool:
-            return carry_on((index * plan.runs + finished) // len(starts))
-
+        block = partial(_measure_runs, task, start, plan, key_of(seed, len(earlier), index))
         moments[name] = gather(block, plan.runs, threads, report, turns=4)
         if len(moments[name]) < plan.runs:
             return None
-    return Round(task, plan, moments)
+        updates += plan.updates
+    return Round(task, plan, moments, updates / task.request.N)
+
+
+def _measure_runs(task: Job, start: Limits, plan: Plan, key: Words, first: int, runs: int, carry_on: CarryOn) -> Floats:
+    marks = plan.span + plan.spacing * np.arange(1, (SPANS - 1) * plan.samples + 1)
+    limits = start._replace(updates=int(marks[-1]))
+    batches = drive(task.dynamics, limits, marks, key, range(first, first + runs), carry_on)
+    return np.concatenate([_moments(batch.paths, plan.samples, limits.N) for batch in batches])
 
 
 def _moments(paths: Integers, samples: int, N: int) -> Floats:

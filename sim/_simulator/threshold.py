@@ -83,7 +83,7 @@ class Search:
         """Whether ⟨n⁴⟩ grows with N. Rare giant groups then make U negative all over the disordered phase."""
         laws = [self.job_at(0.5, N).dynamics.law for N in (min(self.models), max(self.models))]
         smaller, larger = (chances @ sizes**4.0 for sizes, chances in laws)
-        return larger > 1.2 * smaller
+        return bool(larger > 1.2 * smaller)
 
     def probe(self, q: float, precision: float) -> Probe:
         cumulants = [self._cumulant(q, N, precision) for N in self.models]
@@ -153,7 +153,8 @@ def critical_q(
     -----
     With more than two sizes, the crossing is where the fitted slope of the cumulant against ln N vanishes. The standard
     error is statistical. The crossing itself tends to q_c only as the sizes grow, and on fixed hypergraphs it also
-    varies from one to another. A weakly discontinuous transition can pass for a continuous one at small sizes.
+    varies from one to another. The drift is slow for a heavy tail of sizes.
+    A weakly discontinuous transition can pass for a continuous one at small sizes.
 
     Examples
     --------
@@ -237,7 +238,7 @@ def _refine(search: Search, low: float, high: float, wanted: float) -> tuple[Mea
         probes = [search.probe(centre + reach * x, precision) for x in NODES.tolist()]
         slopes, errors = np.array([probe.slope for probe in probes]).T
         reached = np.median([probe.cumulants[-1].stderr / max(abs(probe.cumulants[-1].mean), 0.25) for probe in probes])
-        is_exhausted = reached > 1.5 * precision
+        is_exhausted = not all(probe.cumulants[-1].is_precise for probe in probes)
         if zero := _zero(slopes, errors):
             cumulants = [np.mean([each.mean for each in probe.cumulants]) for probe in probes]
             centre, stderr = centre + reach * zero.mean, reach * zero.stderr
@@ -263,7 +264,8 @@ def _zero(slopes: Floats, errors: Floats) -> Measurement | None:
     fall, its_error = -NODES @ slopes, np.linalg.norm(NODES * errors)
     if fall < 3.5 * its_error or not parabola(-1) > 0 > parabola(1):
         return None
-    x = float(min(parabola.roots().real, key=abs))
+    roots = parabola.roots().real
+    x = float(roots[np.argmin(np.abs(roots))])
     return Measurement(x, float(np.linalg.norm(_fit_at(x) * errors) / abs(parabola.deriv()(x))))
 
 

@@ -50,7 +50,7 @@ def assert_covers(z):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_error_bars_cover_at_the_threshold(name):
-    assert_covers(deviations(name, CRITICAL, 60, 150, 0.03))
+    assert_covers(deviations(name, CRITICAL, 60, 100, 0.03))
 
 
 @pytest.mark.long

@@ -87,7 +87,7 @@ def test_these_comparisons_see_a_small_change():
     [
         Model(Uniform(3), q=0.1, zealots=(0.1, 0.3)),
         Model(Empirical({4: 5, 9: 1}), q=0.5, p=SINE, zealots=(0.2, 0.02)),
-        Model(Empirical({3: 30, 200: 1}), q=0.1, zealots=(0.3, 0.1)),
+        Model(Empirical({3: 100, 130: 1}), q=0.1, zealots=(0.3, 0.1)),
     ],
     ids=str,
 )

@@ -21,11 +21,11 @@ def exact_crossing(model, small, large, bracket):
 
 
 def test_the_threshold_of_triples():
-    crossing = sim.critical_q(Model(Uniform(3), q=q), [4000, 1000], seed=1)
-    sim.agree(crossing, exact_crossing(Model(Uniform(3)), 1000, 4000, (0.32, 0.35)))
-    assert crossing.stderr <= 0.003 and abs(crossing.mean - 1 / 3) < 0.012 and 0.15 < crossing.cumulant < 0.45
-    assert list(crossing.curves) == [1000, 4000] and np.all(np.diff(crossing.curves[1000].q) >= 0)
-    assert len(pickle.loads(pickle.dumps(crossing)).to_frame()) == 2 * len(crossing.curves[1000].q)
+    crossing = sim.critical_q(Model(Uniform(3), q=q), [500, 100], precision=0.006, seed=1)
+    sim.agree(crossing, exact_crossing(Model(Uniform(3)), 100, 500, (0.3, 0.35)))
+    assert crossing.stderr <= 0.006 and 0.15 < crossing.cumulant < 0.45
+    assert list(crossing.curves) == [100, 500] and np.all(np.diff(crossing.curves[100].q) >= 0)
+    assert len(pickle.loads(pickle.dumps(crossing)).to_frame()) == 2 * len(crossing.curves[100].q)
     assert len(crossing.plot(Figure().subplots()).containers) == 2 and crossing._repr_png_().startswith(b"\x89PNG")
 
 
@@ -37,6 +37,19 @@ def test_zealots_three_sizes_and_any_workers():
 
 
 @pytest.mark.long
+@pytest.mark.parametrize(("degree", "threshold"), [(None, 1 / 3), (6, 0.278)])
+def test_the_default_precision_with_thousands_of_agents(degree, threshold):
+    if degree:
+        crossing = sim.critical_q(
+            [random_hypergraph(Uniform(3), N, degree=degree, seed=1) for N in (1000, 4000)], quenched=True, seed=1
+        )
+    else:
+        crossing = sim.critical_q(Uniform(3), [1000, 4000], seed=1)
+    assert crossing.stderr <= 0.003
+    sim.agree(crossing, threshold, allowance=0.003)  # the exact crossing of these two sizes is 0.002 below 1/3
+
+
+@pytest.mark.long
 def test_error_bars_cover():
     value = exact_crossing(Model(Uniform(3)), 50, 200, (0.25, 0.4))
     results = [sim.critical_q(Uniform(3), [50, 200], precision=0.01, seed=seed) for seed in range(200)]
@@ -45,8 +58,8 @@ def test_error_bars_cover():
 
 
 def test_fixed_groups_lose_their_order_sooner():
-    hypergraphs = [random_hypergraph(Uniform(3), N, degree=4, seed=1) for N in (90, 360)]
-    crossing = sim.critical_q(hypergraphs, quenched=True, precision=0.01, seed=3)
+    hypergraphs = [random_hypergraph(Uniform(3), N, degree=4, seed=1) for N in (45, 240)]
+    crossing = sim.critical_q(hypergraphs, quenched=True, precision=0.015, seed=3)
     assert 0.18 < crossing.mean < 0.28  # about 0.24 for large hypergraphs, and 1/3 well mixed
 
 

@@ -36,7 +36,8 @@ def inner(function: Function) -> Function:
 
 def outlying(function: Function) -> Function:
     """An inner function that is long, and so is compiled once and not into each of its callers."""
-    return cast(Function, numba.njit(**_INNER | {"forceinline": False})(function))
+    options: dict[str, Any] = _INNER | {"forceinline": False}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def part(function: Function) -> Function:

@@ -2,15 +2,13 @@
 
 from typing import NamedTuple
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy import uint64
 
 from . import inner, outlying, part
 from .draws import Integers, Words, below, fine_uniform, signed, uniform_if
 from .loop import FOREVER, QUIET, SPARE, Limits, Stretch, Views, field_at, loop_of
 from .plain import PLUS, ZEALOT, Members, adopt, count_plus, start, turn_members
+from .prefetch import prefetch
 from .rule import RuleTables, group_after
 
 AHEAD = 64
@@ -25,21 +23,6 @@ class Hyperedges(NamedTuple):
     zealots: Views
     size: int
     """The size of every group, which spares a look at the offsets; 0 if they differ."""
-
-
-@intrinsic
-def _prefetch(_: object, array: types.Array, index: types.Integer) -> tuple:
-    """Ask the processor to fetch an entry, without waiting for it."""
-
-    def emit(context, builder, signature, arguments):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-        pointer, integer = ir.IntType(8).as_pointer(), ir.IntType(32)
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, integer, integer, integer])
-        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-        builder.call(prefetch, [address, integer(0), integer(3), integer(1)])  # to read, into every cache, as data
-
-    return types.void(array, index), emit
 
 
 @part
@@ -68,13 +51,13 @@ def _pick(edges: Hyperedges, picks: Integers, rng: Words) -> None:
     for i in range(len(picks)):
         picks[i] = group = below(rng, len(edges.offsets) - 1)
         if edges.size:
-            _prefetch(edges.members, group * edges.size)
-            _prefetch(edges.members, (group + 1) * edges.size - 1)
+            prefetch(edges.members, group * edges.size)
+            prefetch(edges.members, (group + 1) * edges.size - 1)
         else:
-            _prefetch(edges.offsets, group)
+            prefetch(edges.offsets, group)
     for i in range(0 if edges.size else len(picks)):
-        _prefetch(edges.members, edges.offsets[uint64(picks[i])])
-        _prefetch(edges.members, edges.offsets[uint64(picks[i] + 1)] - 1)
+        prefetch(edges.members, edges.offsets[uint64(picks[i])])
+        prefetch(edges.members, edges.offsets[uint64(picks[i] + 1)] - 1)
 
 
 @inner
