@@ -6,8 +6,9 @@ Each expansion is asymptotic. It stops at a term below the tolerance, and raises
 """
 
 import math
+import operator
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -30,44 +31,40 @@ class Peak(NamedTuple):
         return len(self.above) - len(self.below) - (0.5 if self.a else 0)
 
 
-@lru_cache(maxsize=64)
 def power_sum(ctx: Context, s: Real, first: Real, last: Real) -> Real:
     """Σ n^(−s) over n = first, first + 1, ..., last. With last = ∞ this is Hurwitz's ζ(s, first)."""
-    total, n = ctx.zero, first
+    terms, n = [], first
     head, is_steep = min(last, int(ctx.prec / 4 + abs(s))), s > 8
+    power = _powers(ctx, s) if type(first) is int else lambda n: n**-s
     while n <= head:
-        total += (term := _power(ctx, n, s))
-        if is_steep and term * n < ctx.eps * total:  # the rest is below ∫ t^(−s) dt from n
-            return total
+        terms.append(power(n))
+        if is_steep and terms[-1] * n < ctx.eps * terms[0]:  # the rest is below ∫ t^(−s) dt from n
+            return ctx.fsum(terms)
         n += 1
-    if n - 1 >= last:
-        return total
-    ends = _power(ctx, n, s), ctx.zero if last == ctx.inf else _power(ctx, last, s)
-    return total + _euler_maclaurin(ctx, s, ctx.mpf(n), ctx.mpf(last), ends, ctx.eps * (total + ends[0]))
-
-
-def _power(ctx: Context, n: Real, s: Real) -> Real:
-    return _powers(ctx, s)(n) if type(n) is int and n < 10**4 else ctx.mpf(n) ** -s
+    return ctx.fsum(terms) + (_euler_maclaurin(ctx, s, n, last) if n - 1 < last else 0)
 
 
 @lru_cache(maxsize=8)
 def _powers(ctx: Context, s: Real) -> Callable[[int], Real]:
-    """n^(−s) for small whole n. It is multiplicative, so only the primes need an exponential."""
+    """n^(−s) for whole n. It is multiplicative, so among small n only the primes need an exponential."""
 
     @cache
     def power(n: int) -> Real:
-        factor = next((prime for prime in (2, 3, 5, 7) if n % prime == 0 and n > prime), None)
+        factor = next((prime for prime in (2, 3, 5, 7) if prime < n < 10**4 and n % prime == 0), None)
         return power(factor) * power(n // factor) if factor else ctx.mpf(n) ** -s
 
     return power
 
 
-def _euler_maclaurin(ctx: Context, s: Real, a: Real, z: Real, ends: tuple[Real, Real], tolerance: Real) -> Real:
-    """Σ of f(n) ∝ n^(−s) from a to z, given f at both ends.
+@lru_cache(maxsize=64)
+def _euler_maclaurin(ctx: Context, s: Real, first: Real, last: Real) -> Real:
+    """Σ n^(−s) from a large first n to the last.
 
-    The derivatives of f keep their sign, so the remainder is below the first term that is left out.
+    The derivatives keep their sign, so the remainder is below the first term that is left out.
     """
-    parts, smallest = [ends[0] * a * _integral(ctx, s, a, z), (ends[0] + ends[1]) / 2], ctx.mag(tolerance)
+    a, z = ctx.mpf(first), ctx.mpf(last)
+    ends = a**-s, ctx.zero if z == ctx.inf else z**-s
+    parts, smallest = [ends[0] * a * _integral(ctx, s, a, z), (ends[0] + ends[1]) / 2], ctx.mag(ends[0]) - ctx.prec
     for sign, n, f in ((1, a, ends[0]), (-1, z, ends[1])):
         if not f:
             continue
@@ -101,39 +98,46 @@ def geometric_sum(ctx: Context, rate: Expr, k: int, step: int, start: Real, stop
 def peak_sum(ctx: Context, s: Real, classes: dict[int, Peak], first: int, last: Real) -> Real:
     """Σ n^(−s) classes[r](j) over the sizes n = mj + r from first to last."""
     m, power = next(iter(classes.values())).m, _powers(ctx, s)
-    start = max(int(ctx.prec / 2 + abs(s) / 2), -(-first // m), *(8 * _radius(peak) for peak in classes.values()))
+    start = max(
+        ctx.prec // 4 + int(abs(s)) // 8 * 4 + 1, -(-first // m), *(8 * _radius(peak) for peak in classes.values())
+    )
     stop = last if last == ctx.inf else max(start, (last + 1) // m)
     singles = [*range(first, min(last + 1, m * start)), *(() if last == ctx.inf else range(m * stop, last + 1))]
     values = {r: _values(ctx, peak) for r, peak in classes.items()}
-    total = ctx.fdot(
-        (values[n % m](n // m), power(n) if n < 10**4 else _power(ctx, n, s)) for n in singles if n % m in values
-    )
+    total = ctx.fdot((values[n % m](n // m), power(n)) for n in singles if n % m in values)
     if start == stop:
         return total
-    return total + _expanded_tail(ctx, s, classes, ctx.mpf(start), ctx.mpf(stop - 1), ctx.eps * abs(total))
+    return total + _expanded_tail(ctx, s, classes, start, ctx.mpf(stop - 1))
 
 
-def _expanded_tail(ctx: Context, s: Real, classes: dict[int, Peak], first: Real, last: Real, tolerance: Real) -> Real:
-    """The periods j = first, ..., last, as a series in 1/j to which Euler and Maclaurin's formula is applied."""
-    top, m = max(peak.power for peak in classes.values()), next(iter(classes.values())).m
-    series = [(int(top - peak.power), _times_power(ctx, peak, r, s)) for r, peak in classes.items()]
-    near, far = (ctx.zero if j == ctx.inf else j**top * (m * j) ** -s for j in (first, last))
-    tolerance, parts, small = tolerance or ctx.eps * near, [], 0
-    scaled: list[Real] = []  # each coefficient over `rising`, the product of the exponents before it
-    rising = ctx.one
+def _expanded_tail(ctx: Context, s: Real, classes: dict[int, Peak], first: int, last: Real) -> Real:
+    """The periods j = first, ..., last, as a series in first/j to which Euler and Maclaurin's formula is applied.
+
+    The series is kept in fixed point, which is much the faster.
+    """
+    bits, peaks = ctx.prec + GUARD, classes.values()
+    top, m = max(peak.power for peak in peaks), next(iter(peaks)).m
+    unit = max(abs(_series(ctx, peak)(0)) * ctx.mpf(first) ** peak.power for peak in peaks)
+    series = [(int(top - peak.power), _times_power(ctx, peak, r, s, first, unit)) for r, peak in classes.items()]
+    exponent, ratio = ctx.to_fixed(s - top, bits), first / ctx.mpf(last)
+    far = ratio ** (s - top) if ratio else 0
+    near, others, small, derivatives = 0, [], 0, list[int]()
     for k in count():
         _require_progress(k, ctx)
-        exponent = s - top + k
-        factor = ctx.fsum(next(coefficients) for delay, coefficients in series if delay <= k)
-        slopes = rising * ctx.fdot(scaled[::-2], map(partial(_bernoulli_term, ctx), count(2, 2)))
-        parts += [near * (factor / 2 + slopes), factor * near * first * _integral(ctx, exponent, first, last)]
-        parts += [far * (factor / 2 - slopes)] if far else []
-        small = small + 1 if exponent > 2 and near * (abs(factor) * first + abs(slopes)) < tolerance else 0
+        factor = sum(next(coefficients) for delay, coefficients in series if delay <= k)
+        slopes = sum(map(operator.mul, derivatives[::-2], _bernoulli_terms(bits, k // 64))) >> bits
+        near += factor // 2 + slopes
+        if ratio or k == 0:
+            others.append(factor * first * _integral(ctx, s - top + k, first, last) + far * (factor // 2 - slopes))
+            far *= ratio
+        else:
+            near += (factor * first << bits) // (exponent - (1 << bits))
+        small = small + 1 if abs(factor) + abs(slopes) < 1 << GUARD and exponent > 2 << bits else 0
         if small == 3:
             break
-        scaled, rising = ([*scaled, factor / rising], rising * exponent) if exponent else ([], ctx.one)
-        near, far = near / first, far and far / last
-    return ctx.fsum(parts)
+        derivatives = [each * exponent // first >> bits for each in (*derivatives, factor)]
+        exponent += 1 << bits
+    return ctx.ldexp(ctx.fsum([near, *others]), -bits) * unit * ctx.mpf(m * first) ** -s
 
 
 def _integral(ctx: Context, s: Real, a: Real, z: Real) -> Real:
@@ -144,14 +148,20 @@ def _integral(ctx: Context, s: Real, a: Real, z: Real) -> Real:
     return span if s == 1 else ctx.expm1((1 - s) * span) / (1 - s)
 
 
-def _times_power(ctx: Context, peak: Peak, r: int, s: Real) -> Iterator[Real]:
-    """The series in 1/j of the peak times (1 + r/mj)^(−s)."""
-    coefficient, known, binomials = _series(ctx, peak), [], [ctx.one]
+def _times_power(ctx: Context, peak: Peak, r: int, s: Real, first: int, unit: Real) -> Iterator[int]:
+    """The series in first/j of the peak times (1 + r/mj)^(−s), in fixed point."""
+    bits, coefficient = ctx.prec + GUARD, _scaled_series(ctx, peak, first, unit)
+    known, binomials, exponent = [], [1 << bits], ctx.to_fixed(s, bits)
     for k in count():
-        known.append(coefficient(k))
-        yield ctx.fdot(known[::-1], binomials)
-        if r:
-            binomials.append(binomials[-1] * (s + k) * -r / (peak.m * (k + 1)))
+        known.insert(0, coefficient(k))
+        yield sum(map(operator.mul, known, binomials)) >> bits
+        binomials.append(binomials[-1] * (exponent + (k << bits)) * -r // (peak.m * first * (k + 1)) >> bits)
+
+
+@lru_cache(maxsize=256)
+def _scaled_series(ctx: Context, peak: Peak, first: int, unit: Real) -> Callable[[int], int]:
+    coefficient = _series(ctx, peak)
+    return cache(lambda k: ctx.to_fixed(coefficient(k) * ctx.mpf(first) ** (peak.power - k) / unit, ctx.prec + GUARD))
 
 
 @lru_cache(maxsize=256)
@@ -225,9 +235,11 @@ def _bernoulli_ratio(ctx: Context, k: int) -> Real:
     return ctx.bernoulli(k + 2) / (ctx.bernoulli(k) * (k + 1) * (k + 2))
 
 
-@lru_cache(maxsize=4096)
-def _bernoulli_term(ctx: Context, k: int) -> Real:
-    return ctx.bernoulli(k) / ctx.factorial(k)
+@lru_cache(maxsize=256)
+def _bernoulli_terms(bits: int, block: int) -> list[int]:
+    """B_k / k! for k = 2, 4, ..., in fixed point. There are 32 more for each block."""
+    ctx = context(bits)
+    return [ctx.to_fixed(ctx.bernoulli(k) / ctx.factorial(k), bits) for k in range(2, 64 * block + 67, 2)]
 
 
 def _require_progress(terms: int, ctx: Context) -> None:

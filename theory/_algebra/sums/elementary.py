@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Poly, Rational, S, oo
@@ -78,18 +79,29 @@ def of_tabulated(weights: Weights, summand: Tabulated, point: Expr) -> Expr | No
 
 def as_powers(weights: Weights, summand: Summand, point: Expr) -> tuple[list[Expr], Expr] | None:
     """If all but the first sizes contribute one polynomial in n: its rising coefficients, and what the first add."""
-    form = summand.form.at(point)
-    if summand.dies_at(point):
-        general = S.Zero
-    elif form.edges or len(set(form.plain)) > 1 or not (general := expression(form.plain[0])).is_polynomial(n):
+    if (coefficients := _polynomial_in_n(summand, point)) is None:
         return None
-    general = general.xreplace({c: point})
-    head = [(size, weight) for size, weight in weights.items(form.head) if weight != 0]
-    excess = [(size, w, sympy.expand(summand.of_size(size.p, point) - general.xreplace({n: size}))) for size, w in head]
-    if not weights.largest.is_number and any(more != 0 and size > weights.first for size, _, more in excess):
+    head = [size for size in weights.sizes(summand.form.head) if _excess(summand, point, size) != 0]
+    if not weights.largest.is_number and any(size > weights.first for size in head):
         return None  # the cutoff may lie below that size
-    coefficients = [sympy.factor(each) for each in Poly(general, n).all_coeffs()[::-1]]
-    return coefficients, sympy.Add(*(weight * sympy.factor(more) for _, weight, more in excess))
+    return coefficients, sympy.Add(*(weights.at(size) * _excess(summand, point, size) for size in head))
+
+
+@lru_cache(maxsize=1024)
+def _polynomial_in_n(summand: Summand, point: Expr) -> list[Expr] | None:
+    if summand.dies_at(point):
+        return []
+    form = summand.form.at(point)
+    if form.edges or len(set(form.plain)) > 1 or not (general := expression(form.plain[0])).is_polynomial(n):
+        return None
+    return [sympy.factor(each).xreplace({c: point}) for each in Poly(general, n).all_coeffs()[::-1]]
+
+
+@lru_cache(maxsize=4096)
+def _excess(summand: Summand, point: Expr, size: int) -> Expr:
+    """What one size contributes beyond the polynomial in n."""
+    general = sympy.Add(*(a * size**k for k, a in enumerate(_polynomial_in_n(summand, point))))
+    return sympy.factor(summand.of_size(size, point) - general)
 
 
 def of_one_size(summand: Summand, size: Expr, point: Expr) -> Expr:

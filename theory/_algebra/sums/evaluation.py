@@ -74,8 +74,8 @@ def _lost_bits(weights: Weights) -> int:
     if weights.decay is None or weights.decay.fast:
         return 0
     twice = 2 * weights.decay.power
-    distance = abs(twice - round(float(twice)))
-    near_pole = -int(sympy.log(distance)) // 11 * 16 if distance != 0 and distance < 1e-4 else 0
+    distance = twice - round(float(twice))
+    near_pole = -int(sympy.log(abs(distance))) // 11 * 16 if distance != 0 and abs(float(distance)) < 1e-4 else 0
     return near_pole + 32 * (2**500 < weights.last < math.inf)
 
 

@@ -52,9 +52,9 @@ class Lattice(NamedTuple):
         if not a and self._has_known_tails(rationals):
             return self._known_tail(rationals, self.first)
         if self._is_power:
-            classes = {r: _peak(ctx, rational, m, a, r) for r, rational in enumerate(rationals) if rational != 0}
+            shared, classes = _peaks(ctx, rationals, a)
             first = max(m * self.first, self.weights.first)
-            return peak_sum(ctx, real(ctx, self.weights.exponent), classes, first, self.weights.last)
+            return peak_sum(ctx, real(ctx, self.weights.exponent - shared), classes, first, self.weights.last)
         term = self.term(rationals)
         segments = (segment for segment in self._segments() if not segment.is_empty)
         return ctx.fsum(mesh.sum(lambda j: peak_height(ctx, j, m, a) * term(j), part) for mesh, part, _ in segments)
@@ -127,8 +127,8 @@ class Lattice(NamedTuple):
         """Σ n^k ω(n) over n = mj + r with j from low to high."""
         ctx = self.ctx
         if self._is_power:
-            s, shift = real(ctx, self.weights.exponent) - k, ctx.mpf(r) / m if r else 0
-            return m**-s * power_sum(ctx, s, low + shift, high + shift)
+            s, shift = real(ctx, self.weights.exponent - k), ctx.mpf(r) / m if r else 0
+            return (m**-s if m > 1 else 1) * power_sum(ctx, s, low + shift, high + shift)
         scale, power, rate = _as_geometric(self.weights)
         is_cut = high < math.inf and m * (high - low) * real(ctx, rate) < 4 * ctx.prec
         ends = [m * low + r, m * (high + 1) + r][: 1 + is_cut]
@@ -167,6 +167,10 @@ def degree(rationals: Rationals) -> float:
     return max((above - below for above, below in lengths), default=-math.inf)
 
 
-def _peak(ctx: Context, rational: Expr, m: int, a: int, r: int) -> Peak:
-    above, below = (tuple(real(ctx, factor) for factor in part) for part in _coefficients(rational, m, r))
-    return Peak(m, a, above, below)
+@lru_cache(maxsize=256)
+def _peaks(ctx: Context, rationals: Rationals, a: int) -> tuple[int, dict[int, Peak]]:
+    """A power of n that all classes share, and the rest of each. In the exponent, it meets that of the plain sums."""
+    m, classes = len(rationals), {r: rational for r, rational in enumerate(rationals) if rational != 0}
+    shared = min(sympy.Poly(rational.as_numer_denom()[0], SIZE).monoms()[-1][0] for rational in classes.values())
+    parts = {r: _coefficients(sympy.cancel(rational / SIZE**shared), m, r) for r, rational in classes.items()}
+    return shared, {r: Peak(m, a, *(tuple(real(ctx, x) for x in part) for part in both)) for r, both in parts.items()}

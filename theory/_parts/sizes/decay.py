@@ -43,9 +43,9 @@ class Decay(NamedTuple):
 
     def converges(self, growth: Expr | int = 0) -> Boolean:
         """The condition under which Σ n^growth ω(n) is finite."""
-        margin = -self.power - growth - 1
-        by_logs = sympy.Eq(margin, 0) & (self.logs < -1) if self.logs != 0 else sympy.false
-        condition = (-self.power > growth + 1) | by_logs
+        condition = -self.power > growth + 1
+        if self.logs != 0:
+            condition |= sympy.Eq(-self.power, growth + 1) & (self.logs < -1)
         for _, factor in reversed(self.fast):
             left, right = (factor.args[0], 1) if factor.func is sympy.log else (factor, 0)
             condition = (left < right) | (sympy.Eq(left, right) & condition)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property, lru_cache
 
@@ -58,23 +58,33 @@ class Weights:
         parts = [self.largest, *([part for pair in self.table for part in pair] or [self.formula])]
         return frozenset().union(*(part.free_symbols for part in parts if not part.is_Atom or part.is_Symbol)) - {SIZE}
 
-    @property
+    @cached_property
     def last(self) -> int | float:
         """The largest size as a Python number."""
         return math.inf if self.largest == oo else int(self.largest)
 
-    def items(self, up_to: int | None = None) -> list[tuple[Expr, Expr]]:
-        """Each size with its exact weight. A cutoff that holds symbols is taken to be at least `up_to`."""
+    def sizes(self, up_to: int) -> Sequence[int]:
+        """Those up to a limit. A cutoff that holds symbols is taken to lie beyond it."""
         if self.formula is None:
-            return [(size, weight) for size, weight in self.table if up_to is None or size <= up_to]
-        last = self.last if up_to is None else min(self.last, up_to) if self.largest.is_number else up_to
-        return [(size, self.formula.xreplace({SIZE: size})) for size in map(Integer, range(self.first, int(last) + 1))]
+            return sorted({size.p for size, _ in self.table if size.p <= up_to})
+        return range(self.first, int(min(self.last, up_to) if self.largest.is_number else up_to) + 1)
+
+    def at(self, size: int) -> Expr:
+        """The exact weight of one of its sizes."""
+        return self._listed[size] if self.formula is None else self.formula.xreplace({SIZE: Integer(size)})
+
+    def items(self, up_to: int | None = None) -> list[tuple[Expr, Expr]]:
+        """Each size with its exact weight."""
+        if up_to is None and self.formula is None:
+            return list(self.table)
+        return [(Integer(size), self.at(size)) for size in self.sizes(int(self.last) if up_to is None else up_to)]
 
     def times(self, factor: Expr) -> Weights:
         """The weights times a formula in `SIZE`."""
         if self.formula is None:
             return Weights.of_table((size, weight * factor.xreplace({SIZE: size})) for size, weight in self.table)
-        return replace(self, formula=sympy.powsimp(self.formula * factor, combine="exp"))
+        product = self.formula * factor
+        return replace(self, formula=sympy.powsimp(product, combine="exp") if product.is_Mul else product)
 
     def subs(self, values: Mapping[Symbol, Expr]) -> Weights:
         if not self.free_symbols & values.keys():
@@ -94,7 +104,7 @@ class Weights:
         terms = (term.as_independent(SIZE, as_Add=False) for term in sympy.Add.make_args(sympy.expand_mul(rate)))
         return [(constant, self.times(factor)) for constant, factor in terms]
 
-    @property
+    @cached_property
     def decay(self) -> Decay | None:
         """How the formula falls, were it not cut. None for a table, and where that cannot be told."""
         return None if self.formula is None else decay_of(eventual(self.formula)[0])
@@ -125,6 +135,7 @@ class Weights:
             )
         return self.decay
 
+    @lru_cache(maxsize=256)  # noqa: B019
     def converges(self, growth: Expr | int) -> Boolean:
         """The condition under which Σ n^growth ω(n) is finite, given that the weights are a law at all."""
         if self.largest != oo or growth == -oo:
@@ -132,7 +143,7 @@ class Weights:
         condition = self.required_decay().converges(growth)
         return sympy.true if condition == self.exists != sympy.false else condition
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether the formula is a low power of n times xⁿ, which has no narrow peak and is smooth from the start."""
         factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(self.formula) if factor.has(SIZE))
@@ -146,9 +157,7 @@ class Weights:
     def function(self, ctx: Context) -> OfSize:
         """ω as a function of a size, which may be real where the weight is smooth. It is zero outside the range."""
         if self.formula is None:
-            known: dict[int, Real] = {}
-            for size, weight in self.table:
-                known[size.p] = known.get(size.p, 0) + real(ctx, weight)
+            known = {size: real(ctx, weight) for size, weight in self._listed.items()}
             return lambda n: known.get(n, 0)
         formula, first, last, decay = self.formula, self.first, self.last, self.decay
         is_power = decay is not None and not decay.fast and decay.logs == 0
@@ -240,6 +249,14 @@ class Weights:
         return ModelError(
             f"the weight {self._shown} is negative at n = {size}; give a weight of 0 or more, or another range"
         )
+
+    @cached_property
+    def _listed(self) -> dict[int, Expr]:
+        """A table may list a size twice, once a symbol has its value."""
+        weights: dict[int, Expr] = {}
+        for size, weight in self.table:
+            weights[size.p] = weights[size.p] + weight if size.p in weights else weight
+        return weights
 
     @cached_property
     def _log_mass(self) -> Real:
