@@ -15,7 +15,7 @@ a = sympy.Symbol("a")
 
 def distance(model, m):
     """q_c − q on the ordered branch, at this magnetisation."""
-    return sympy.N(theory.critical_q(model) - theory.stationary_q(model).subs(c, (1 + m) / 2), 12)
+    return float(theory.critical_q(model)) - theory.lambdify(c, theory.stationary_q(model))((1 + m) / 2)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,8 @@ def distance(model, m):
     ids=str,
 )
 def test_the_law_is_the_limit_of_the_branch(model, beta):
-    onset, m = theory.transition(model), Rational(1, 10**6)
+    onset = theory.transition(model)
+    m = max(1e-9 ** float(onset.beta), 1e-8)  # small, and yet floats resolve both it and its distance
     assert (onset.continuous, onset.logarithmic, onset.beta) == (True, False, Rational(beta))
     assert onset.threshold == theory.critical_q(model)
     assert float(onset.amplitude * distance(model, m) ** onset.beta / m) == pytest.approx(1, rel=1e-3)
@@ -45,9 +46,9 @@ def test_there_is_a_logarithm_at_seven_halves():
     onset = theory.transition(PowerLaw(3.5))
     assert (onset.beta, onset.amplitude, onset.logarithmic) == (Rational(1, 2), nan, True)
     assert "logarithm" in repr(onset)
-    slopes = [float(distance(PowerLaw(3.5), Rational(1, 10**k)) * 100**k) for k in (4, 6)]  # ε/m² rises as ln(1/m²)
+    slopes = [distance(PowerLaw(3.5), m) / m**2 for m in (1e-3, 1e-4)]  # ε/m² rises as ln(1/m²)
     amplitude = float(onset.magnetisation.subs(q, onset.threshold - 1 / sympy.E) * sympy.sqrt(sympy.E))
-    assert (slopes[1] - slopes[0]) / math.log(10**4) == pytest.approx(amplitude**-2, rel=1e-3)
+    assert (slopes[1] - slopes[0]) / math.log(100) == pytest.approx(amplitude**-2, rel=1e-3)
 
 
 def test_a_large_panel_makes_a_jump():

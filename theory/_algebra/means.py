@@ -72,7 +72,7 @@ class Means:
 
     def __init__(self, sizes: Sizes, rule: Rule, N: Expr | None) -> None:
         self.rule, self.weights = rule, sizes._weights(N)
-        self.total = cache(self._total)
+        self.total, self.converges, self.growth = cache(self._total), cache(self._converges), cache(self._growth)
 
     def _summand(self, name: Name) -> Term:
         """For the chord it is the drift, which is then divided."""
@@ -83,12 +83,12 @@ class Means:
         summed = chord if TERMS[name].kind == "chord" else total
         return summed(self.weights, self._summand(name), TERMS[name].point)
 
-    def converges(self, name: Name) -> Boolean:
+    def _converges(self, name: Name) -> Boolean:
         """Where the total behind this mean is finite."""
         kind, point, _ = TERMS[name]
         return converges(self.weights, self._summand(name).derivative(int(kind == "chord" and point == HALF)), point)
 
-    def growth(self, name: Name) -> Growth:
+    def _growth(self, name: Name) -> Growth:
         """The leading term of what is averaged, for a large group."""
         (kind, point, _), summand = TERMS[name], self._summand(name)
         if kind != "chord" or point == HALF:
@@ -125,6 +125,10 @@ class Means:
         # Where a parameter of the rule takes a leading term away, another one rules, which we do not know.
         leading = [compared_with_zero(factor, Ne) for factor, _ in growths.values() if not factor.has(c)]
         return by_cases([(by_cases(cases_of(limit.xreplace(values))), sympy.And(*leading))])
+
+
+means_of = lru_cache(maxsize=32)(Means)
+"""The results of one model share their means."""
 
 
 @lru_cache(maxsize=256)

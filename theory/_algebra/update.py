@@ -24,7 +24,7 @@ from theory.symbols import c, n
 
 from .conditions import Condition, by_cases, cases_of, compared_with_zero, shortest, tidied, where
 from .logic import simplest
-from .means import HALF, LEVERAGE, NOISE, SIZE, Means, mean_of, means_in, size_moment
+from .means import HALF, LEVERAGE, NOISE, SIZE, mean_of, means_in, means_of, size_moment
 from .names import Name
 
 ROUNDING = 1e-14
@@ -115,7 +115,7 @@ class Update:
     """
 
     def __init__(self, model: Parts, N: Expr | None, field: Field | None = None) -> None:
-        self.model, self.N, self.means = model, N, Means(model.sizes, model.rule, N)
+        self.model, self.N, self.means = model, N, means_of(model.sizes, model.rule, N)
         field = field or model._field
         self.stated = {Q: field.q, P: field.p}
         self.field = Field(*(value if value.is_Rational else name for name, value in self.stated.items()))
@@ -182,7 +182,7 @@ class Update:
             return sympy.S.One if factor == SIZE else factor
         signs = {LEVERAGE: 1, NOISE: 1, mean_of("drift", HALF, 3): -1}
         if ties.minus == ties.plus:
-            signs |= {mean_of("drift", sympy.S(end), 1): -1 for end in (0, 1)}
+            signs |= {mean_of("drift", sympy.S(end), 1): -1 for end in (0, 1)} | {mean_of("drift", HALF): 0}
             signs |= {mean_of("chord"): 1} if relation is Ge else {}
         if factor not in signs or any(weight.free_symbols for _, weight in weights.table):
             return factor

@@ -58,7 +58,8 @@ class Flow:
         self.v = self._function(formula)
         self.span = float(model.zealots.plus), float(1 - model.zealots.minus)
         """The least and the greatest c that the zealots leave possible."""
-        self.mean_size = float(self._update.in_full(SIZE))
+        refuse_symbols((size := self._update.in_full(SIZE)).free_symbols, str(model))
+        self.mean_size = float(size)
         self.rounding = ROUNDING * (self.mean_size if self.mean_size < np.inf else 1)
 
     def _function(self, formula: Expr) -> Function:

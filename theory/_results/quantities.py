@@ -135,4 +135,12 @@ def _in_one_group(number: OfOneGroup, model: Model) -> tuple[Step, ...]:
     steps = group_steps(model.rule, *number.moment)
     source = number.factor.subs(n, size) * (steps[-1].left if size == n else ForSize(steps[-1].left, size))
     reason = "Written out" + ("" if size == n else f" for $n = {sympy.latex(size)}$") + ", that is"
-    return (*steps, Step(Name(number.name), source, number.closed_form(size), reason))
+    return (
+        *steps,
+        Step(
+            Name(number.name.replace("_n", "_n" if size == n else f"_{{{sympy.latex(size)}}}", 1)),
+            source,
+            number.closed_form(size),
+            reason,
+        ),
+    )

@@ -12,6 +12,7 @@ from sympy import Eq, Expr, Symbol, true
 from sympy.logic.boolalg import Boolean
 from sympy.printing.printer import Printer
 
+from theory._algebra.means import SIZE
 from theory._algebra.update import Update
 from theory._base.errors import ModelError
 from theory._question.model import Model
@@ -33,10 +34,14 @@ class Traps:
         update = Update(self.model, self.N)
         if self.model.q == 1 or _is_simple_majority(update):
             return true
-        symbols = tuple(sympy.ordered(update.in_full(update.moment("drift")).free_symbols - {c}))
+        by_rule, size = (update.in_full(formula) for formula in (update.rule_moment("drift"), SIZE))
+        if by_rule == 0:
+            return true
+        of_rule = (by_rule.free_symbols | size.free_symbols | self.model.sizes.free_symbols) - {c}
+        symbols = tuple(sympy.ordered(of_rule | self.model._field.free_symbols))
         if not symbols:
             return sympy.S(not self.states())
-        if self.goals == (0.5,) and not update.in_full(update.rule_moment("drift")).free_symbols - {c}:
+        if self.goals == (0.5,) and not of_rule:
             with suppress(ModelError):  # with no spinodal, the ordered states end in c = ½
                 return update.holds(self.model.q > sympy.Float(spinodal(self.model, self._cut()).q))
             return true
