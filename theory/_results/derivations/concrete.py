@@ -56,7 +56,7 @@ class Values:
         side = side.replace(lambda part: isinstance(part, S | K), lambda part: part.opened)
         side = side.replace(_is_chord, lambda chord: chord.but(summand=chord.summand.plain) / (chord.c - sympy.S.Half))
         side = side.replace(_is_endless, lambda total: self._endless(total, proof)).replace(Average, self.average)
-        return side.replace(lambda part: isinstance(part, SizeSum) and _is_listed(part.weights), lambda part: part.doit())
+        return side.replace(lambda part: isinstance(part, SizeSum) and _is_listed(part.weights, part.c), lambda part: part.doit())
 
     def in_group(self, side: Expr) -> Expr:
         """With the moments and the sums over l worked out."""
@@ -68,7 +68,7 @@ class Values:
         return side.replace(Moment, lambda kind, *args: of_size(_derived(self.rule, kind.name), *args))
 
     def _average(self, kind: sympy.Basic, point: Expr, order: Expr) -> Expr:
-        if _is_listed(self.weights):
+        if _is_listed(self.weights, point):
             items = self.weights.items()
             terms = (
                 w * (size**order if kind.name == "size" else Moment(kind, size, point, order)) for size, w in items
@@ -114,8 +114,11 @@ def _derived(rule: Rule, kind: str) -> Summand:
     return term
 
 
-def _is_listed(weights: Weights) -> bool:
-    return 0 < len(weights.table) <= BY_OUTCOMES or bool(weights.largest.is_Integer and weights.largest <= BY_OUTCOMES)
+def _is_listed(weights: Weights, point: Expr) -> bool:
+    """Whether a sum is written out: over small groups, over symbolic sizes, or over a few large ones at a number c."""
+    if weights.largest.is_Integer and weights.largest <= BY_OUTCOMES:
+        return True
+    return 0 < len(weights.table) <= BY_OUTCOMES and (point.is_number or not weights.largest.is_number)
 
 
 def _is_chord(part: sympy.Basic) -> bool:

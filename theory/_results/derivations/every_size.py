@@ -114,7 +114,18 @@ def _along(claim: Claim, bounds: list[Relational]) -> Iterator[Claim]:
         if truths not in seen:
             seen.add(truths)
             case = claim.xreplace(dict(zip(bounds, truths, strict=True)))
-            yield from branches(case.subs(symbol, point) if is_bound else case)
+            yield from branches(_at(case, symbol, point) if is_bound else case)
+
+
+def _at(claim: Claim, symbol: Expr, point: Expr) -> Claim:
+    """A source that is 0/0 at the point has the value that l'Hôpital's rule gives. At a pole nothing is claimed."""
+    source, right = claim.subs(symbol, point)
+    if not source.has(nan, sympy.zoo) or claim[0].has(Piecewise):
+        return Tuple(source, right)
+    above, below = sympy.together(claim[0]).as_numer_denom()
+    if not is_zero(above.subs(symbol, point)):
+        return Tuple(source, nan)
+    return Tuple(above.diff(symbol).subs(symbol, point) / below.diff(symbol).subs(symbol, point), right)
 
 
 def _unguarded(cases: Piecewise) -> Expr:

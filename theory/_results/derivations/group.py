@@ -66,11 +66,13 @@ def _telescoping(rule: Rule, jump: Jump) -> Iterator[Step]:
     yield Step(jump, jump, sympy.Add(*sums), f"{_GROUP} The rule's cases cut the sum over $l$ into parts.", (), needs)
     for part in sums:
         (_, low, high), certificate = part.limits[0], telescope(part.function / B(n, l, c))
+        has_pole = any(sympy.denom(certificate.P).subs(n, size) == 0 for size in range(1, first))
         if low == high:
-            yield Step(part, part, part.function.xreplace({l: low}), "This part has one term.")
-            continue
-        reason = f"The terms telescope, except for ${latex(certificate.a)}$ times the chance of their range."
-        yield Step(part, part, sympy.Add(*certificate.over(low, high)), reason, (certificate,))
+            right, reason, proof = part.function.xreplace({l: low}), "This part has one term.", ()
+        else:
+            right, proof = sympy.Add(*certificate.over(low, high)), (certificate,)
+            reason = f"The terms telescope, except for ${latex(certificate.a)}$ times the chance of their range."
+        yield Step(part, part, right, reason, proof, needs * has_pole)
 
 
 def _at(point: Expr, order: int) -> str:

@@ -81,9 +81,9 @@ def _fractions(claim: Claim, model: Model, N: Expr | None, at: Callable[[Expr], 
 
 def _agree(source: Expr, right: Expr) -> bool | None:
     """None where the right side says that it is undefined. Beyond 1e40 is infinity, and below 1e-40 is a lost zero."""
-    source, right = source.evalf(DIGITS + 15), right.evalf(DIGITS + 15)
     if right is nan:
         return None
+    source, right = source.evalf(DIGITS + 15), right.evalf(DIGITS + 15)
     if not (source.is_number and right.is_number and source.is_extended_real and right.is_extended_real):
         return False
     if right.is_infinite:

@@ -56,6 +56,7 @@ class _Checker:
         if _all_agree(branches(claim)):
             return True, "symbolically"
         valid = sympy.And(*(condition.holds for condition in step.conditions if condition.holds.free_symbols == {n}))
+        valid &= self.values.weights.converges(0)
         source, right = (self.values.over_sizes(side, step.proof) for side in claim)
         claim = Tuple(source.replace(sympy.Limit, self._limit), sympy.Piecewise((right, valid), (sympy.nan, True)))
         if self._holds_for_every_size(claim):
