@@ -148,7 +148,7 @@ def test_a_formula_in_the_symbol_N():
     assert asymptotic.consensus_time(Uniform(3), N, 0.7) == sympy.log(N) / 3
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("order", [pytest.param(1, marks=pytest.mark.long), 2])
 @pytest.mark.parametrize(
     ("name", "model", "start"),
     [

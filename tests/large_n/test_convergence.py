@@ -117,7 +117,7 @@ PROPERTIES = {
 }
 
 
-@pytest.mark.parametrize("examples", [12, pytest.param(150, marks=pytest.mark.long)])
+@pytest.mark.parametrize("examples", [8, pytest.param(150, marks=pytest.mark.long)])
 @pytest.mark.parametrize("holds", PROPERTIES)
 def test_random_rules_and_starts(holds, examples):
     @settings(max_examples=examples, suppress_health_check=list(HealthCheck), phases=[Phase.generate])

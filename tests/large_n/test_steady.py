@@ -81,7 +81,8 @@ def test_binders_cumulant_at_a_threshold():
 
 def test_a_formula_in_the_symbol_N():
     order = asymptotic.magnetisation(CRITICAL, N)
-    assert sympy.limit(order, N, sympy.oo) == asymptotic.magnetisation(CRITICAL, None) == 0
+    assert sympy.limit(order, N, sympy.oo) == 0
+    assert asymptotic.magnetisation(CRITICAL, None) == 0
     assert asymptotic.susceptibility(CRITICAL, None) == math.inf
     assert float(order.subs(N, 10**4)) == pytest.approx(asymptotic.magnetisation(CRITICAL, 10**4))
 
