@@ -1,5 +1,6 @@
 """What the rows of one check share: the request, the exact flow, and a fresh seed for each measurement."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -14,13 +15,14 @@ from sympy import Expr
 from sim._studies import levels
 from theory import Model, ModelError, symbols
 from theory._for_studies import affordable
+from theory._question import numeric
 
-from .update import ExactFlow, with_sizes_of
+from .update import ExactFlow, size_table, with_sizes_of
 
 RUNS = 5000
 
 SMALL_CUT, LARGE_CUT = 16, 1000
-"""Where a law of sizes is cut for the work that grows with the population, and at most for a single update."""
+"""Where the sizes are cut for the work that grows with the population, and at most for a single update."""
 
 
 @dataclass
@@ -31,6 +33,8 @@ class Bench:
     seed: int
     workers: int | None = None
     progress: bool | None = None
+    cut: int | None = None
+    """The largest group, if the user's model has larger ones."""
     _measurements: Iterator[int] = field(default_factory=count)
 
     def next_seed(self) -> int:
@@ -60,29 +64,41 @@ class Bench:
         return replace(self.model, q=self.now(self.model.q), p=self.now(self.model.p))
 
     @cached_property
-    def small_cut(self) -> int:
-        """The least multiple of `SMALL_CUT` that the sizes allow as their N. A table of sizes cannot be cut."""
-        for cut in range(SMALL_CUT, min(self.N, LARGE_CUT), SMALL_CUT):
-            with suppress(ModelError):
-                self.model.sizes.largest(cut)
-                return cut
-        return SMALL_CUT * -(-int(self.model.sizes.largest(self.N)) // SMALL_CUT)
-
-    @cached_property
-    def cut(self) -> int:
-        """The user's N if the law of one update is cheap there, and otherwise the largest of a few at which it is."""
-        if self.model.sizes.largest(self.N) <= self.small_cut:
-            return self.N
-        cuts = [cut for cut in (min(self.N, LARGE_CUT), 100) if self.small_cut < cut <= self.N]
-        return next((cut for cut in cuts if affordable(replace(self.held, q=0.5), cut, 0.5)), self.small_cut)
-
-    @cached_property
     def flow(self) -> ExactFlow:
-        """With the sizes cut at `cut`."""
-        return ExactFlow(with_sizes_of(self.held, self.cut))
+        """Ask it of `small` or `large`, where it is cheap."""
+        return ExactFlow(with_sizes_of(self.held, self.N))
 
     @cached_property
-    def small_flow(self) -> ExactFlow:
-        """With the sizes cut at `small_cut`."""
-        model = with_sizes_of(self.held, self.small_cut)
-        return self.flow if model == self.flow.model else ExactFlow(model)
+    def small(self) -> "Bench":
+        """The same at the least multiple of `SMALL_CUT` that leaves a model, and cuts no short table of sizes."""
+        sizes, _ = size_table(self.model, self.N)
+        least = SMALL_CUT * math.ceil(sizes[0] / SMALL_CUT)
+        cuts = (self._cut_at(N, may_shed=sizes[-1] > 4 * SMALL_CUT) for N in range(least, self.N, SMALL_CUT))
+        return next((bench for bench in cuts if bench is not None), self)
+
+    @cached_property
+    def large(self) -> "Bench":
+        """The user's N if the law of one update is cheap there, and otherwise the largest of a few at which it is."""
+        sizes, _ = size_table(self.model, self.N)
+        if sizes[-1] <= self.small.N or (len(sizes) < LARGE_CUT / 10 and self._is_cheap(int(sizes[-1]))):
+            return self
+        cuts = (self._cut_at(N, may_shed=True) for N in (min(self.N, LARGE_CUT), 100) if self.small.N < N <= self.N)
+        return next((bench for bench in cuts if bench is not None and bench._is_cheap(bench.N)), self.small)
+
+    def _is_cheap(self, N: int) -> bool:
+        return affordable(replace(self.held, q=0.5), N, 0.5)
+
+    def _cut_at(self, N: int, *, may_shed: bool) -> "Bench | None":
+        """A law is cut at any N. A table has to shed its larger groups, which may leave nothing that moves."""
+        with suppress(ModelError):
+            try:
+                model, largest = self.model, self.model.sizes.largest(N)
+            except ModelError:
+                if not may_shed:
+                    raise
+                model = with_sizes_of(self.model, self.N, up_to=N)
+                largest = model.sizes.largest(N)
+            numeric(model, N)
+            is_cut = largest < self.model.sizes.largest(self.N)
+            return replace(self, model=model, N=N, cut=int(largest) if is_cut else None)
+        return None

@@ -1,7 +1,7 @@
 """Every closed form that follows from one update, against the exact level. Nothing here is random."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -23,22 +23,22 @@ _NOTE = "Against the exact law of one update among 10^12 agents{}. The allowance
 
 
 def claims(bench: Bench) -> Iterator[Claim]:
-    for N in _populations(bench):
-        yield from _described(_moments(bench, N), bench, bench.cut, ", N = oo" * (N is None))
-        yield from _described(_stability(bench.held, N, bench.flow), bench, bench.cut, ", N = oo" * (N is None))
-    yield from _described(_roots(bench.held, bench.small_cut, bench.small_flow), bench, bench.small_cut)
-    yield from _described(_one_size(bench), bench, bench.N)
+    large, small = bench.large, bench.small
+    for N in _populations(large):
+        found = (*_moments(large, N), *_stability(large.held, N, large.flow))
+        yield from _described(found, large.cut, ", N = oo" * (N is None))
+    yield from _described(_roots(small.held, small.N, small.flow), small.cut)
+    yield from _described(_one_size(large), None)
 
 
 def _populations(bench: Bench) -> list[int | None]:
     """The sum to infinity is another formula than the one cut at N. It can be held to a table if the tail is light."""
-    largest, limit = size_table(bench.held, bench.cut)[0][-1], bench.model.sizes.largest
-    return [bench.cut, None] if largest < limit(bench.cut) < limit() else [bench.cut]
+    last, largest = size_table(bench.model, bench.N)[0][-1], bench.model.sizes.largest
+    return [bench.N, None] if last < largest(bench.N) < largest() else [bench.N]
 
 
-def _described(found: Iterator[Claim], bench: Bench, cut: int, suffix: str = "") -> Iterator[Claim]:
-    is_cut = bench.model.sizes.largest(cut) < bench.model.sizes.largest(bench.N)
-    note = _NOTE.format(f", with the sizes cut as at N = {cut}" * bool(is_cut))
+def _described(found: Iterable[Claim], cut: int | None, suffix: str = "") -> Iterator[Claim]:
+    note = _NOTE.format(f", with the sizes cut at {cut}" if cut else "")
     return (replace(claim, quantity=claim.quantity + suffix, note=note) for claim in found)
 
 
@@ -146,7 +146,7 @@ def _transition(model: Model, N: int, flow: ExactFlow, q_c: float) -> Iterator[C
 
 def _one_size(bench: Bench) -> Iterator[Claim]:
     """The coefficients of strict majority, at the model's commonest size."""
-    sizes, chances = size_table(bench.held, bench.cut)
+    sizes, chances = size_table(bench.model, bench.N)
     n = min(max(int(sizes[chances.argmax()]), 3), 200)
     flow = ExactFlow(Model(Uniform(n)))
     yield _claim(f"S({n})", lambda: theory.S(n), 2.0 ** (n - 2) * flow.slope(0.5))

@@ -24,7 +24,7 @@ from theory._question import absorbing_ends
 from .bench import Bench
 from .questions import off_centre
 from .rows import Claim, Formula
-from .update import EDGE, ExactFlow, Floats
+from .update import AGENTS, EDGE, ExactFlow, Floats
 
 SECONDS = 0.5
 """The nominal cost of the largest solve."""
@@ -44,11 +44,9 @@ _NOTE = (
 class Ladder:
     """A model with its sizes cut, at populations that grow fourfold as far as the exact level is cheap."""
 
-    def __init__(self, model: Model, flow: ExactFlow, cut: int, label: str = "") -> None:
-        self.model, self.flow, self.cut = model, flow.at(model.q, model.p), cut
-        is_cut = model.sizes.largest(cut) < model.sizes.largest()
-        self.label = label + f", n <= {model.sizes.largest(cut)}" * bool(is_cut)
-        every = (cut * 4**step for step in range(2, 8))
+    def __init__(self, model: Model, flow: ExactFlow, cut: int, label: str) -> None:
+        self.model, self.flow, self.cut, self.label = model, flow.at(model.q, model.p), cut, label
+        every = (cut * 4**step for step in range(2 + cut % 2, 8))  # so that the start of an exit is whole
         self.populations = [N for N in every if affordable(self.flow.model, N, SECONDS)][-4:]
 
     def values(self, observable: str, start: Callable[[int], dict[str, float]]) -> Floats:
@@ -64,19 +62,22 @@ class Ladder:
     def claim(self, name: str, formula: Formula, values: Floats, scale: float = 0) -> Claim:
         """What falls as 1/√N or faster has less to go than its last step. The step before guards against a turn."""
         before, last = np.abs(np.diff(values))[-2:]
-        allowance = 1.5 * max(last, before / 2) + FLOOR * abs(values[-1])
+        steps_left = 1.5 if last <= 0.6 * before else 10
+        allowance = steps_left * max(last, before / 2) + FLOOR * abs(values[-1])
         return Claim(name + self.label, formula, float(values[-1]), float(allowance), _NOTE, scale)
 
 
 def claims(bench: Bench) -> Iterator[Claim]:
     """The model's own laws; and those that its sizes and rule have under another field."""
-    model, flow, cut = bench.held, bench.small_flow, bench.small_cut
-    ends = absorbing_ends(model, bench.N)
-    own = Ladder(model, flow, cut, f", field of t = {bench.time}" * bench.model._field.varies)
+    small = bench.small
+    model, flow, cut = small.held, small.flow, small.N
+    label = f", n <= {small.cut}" if small.cut else ""
+    ends = absorbing_ends(flow.model, AGENTS)
+    own = Ladder(model, flow, cut, label + f", field of t = {bench.time}" * bench.model._field.varies)
     yield from _consensus(own) if any(ends) else _stationary(own)
     if all(ends):
         yield from _exit(own)
-    elif pure := _without_field(own):
+    elif pure := _without_field(own, label):
         yield from (*_consensus(pure), *_exit(pure))
     if flow.is_balanced:
         q_c = flow.threshold or 0
@@ -84,15 +85,15 @@ def claims(bench: Bench) -> Iterator[Claim]:
             yield from _disordering(own)
         noisy = replace(model, q=round((1 + q_c) / 2, 2), p=0.5)
         if noisy != model:
-            yield from _disordering(Ladder(noisy, flow, cut, f", q = {float(noisy.q)}"))
+            yield from _disordering(Ladder(noisy, flow, cut, f"{label}, q = {float(noisy.q)}"))
 
 
-def _without_field(ladder: Ladder) -> Ladder | None:
+def _without_field(ladder: Ladder, label: str) -> Ladder | None:
     """The rule alone, if both ends then absorb."""
     with suppress(ModelError):
         model, table = (replace(each, q=0, zealots=Model.zealots) for each in (ladder.model, ladder.flow.model))
         if all(absorbing_ends(model, ladder.cut)):
-            return Ladder(model, ExactFlow(table), ladder.cut, ", rule alone")
+            return Ladder(model, ExactFlow(table), ladder.cut, f"{label}, rule alone")
     return None
 
 
@@ -100,7 +101,7 @@ def _consensus(ladder: Ladder) -> Iterator[Claim]:
     def prefactor(balanced: bool) -> Expr:
         return theory.consensus_prefactor(ladder.model, ladder.cut, balanced=balanced)
 
-    for c0 in (0.5, off_centre(ladder.model, ladder.cut)):
+    for c0 in (0.5, off_centre(ladder.flow.model, AGENTS)):
         gap = min((abs(c - ladder.flow.inside(c0)) for c, _ in ladder.flow.fixed_points), default=1)
         is_balanced = c0 == 0.5 and gap < 1e-7
         if is_balanced or gap > 0.02:  # a start next to a fixed point would pass for a balanced one until N is huge
@@ -144,10 +145,14 @@ def _exit(ladder: Ladder) -> Iterator[Claim]:
 
 
 def _stationary(ladder: Ladder) -> Iterator[Claim]:
+    """Next to a threshold, the values rest at the critical ones until N is large enough to tell the difference."""
+    flow = ladder.flow
+    slowest = min((-flow.slope(c) for c, is_stable in flow.fixed_points if is_stable), default=0) / flow.mean_size
+    is_told_apart = slowest * math.sqrt(max(ladder.populations, default=0) / flow.typical_size) > 10
     for observable in levels.shared("asymptotic", "exact"):
         if observable.start is None:
             formula = partial(_asymptotic, ladder, observable.name)
-            values = ladder.values(observable.name, lambda _: {})
+            values = ladder.values(observable.name, lambda _: {}) if is_told_apart else np.full(4, np.nan)
             yield ladder.claim(f"{observable.label}, large N", formula, values, scale=0.25)
 
 

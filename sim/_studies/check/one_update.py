@@ -32,8 +32,10 @@ _RARE = "The allowance is what a few of the largest groups would add, since a sa
 
 
 def moments(bench: Bench) -> Iterator[Row]:
-    model, N = bench.held, bench.cut if bench.model.zealots else bench.N
-    for point in bench.flow.inside([0.3, 0.6]).round(6).tolist():
+    points = bench.large.flow.inside([0.3, 0.6]).round(6).tolist()
+    bench = bench.large if bench.model.zealots else bench
+    model, N = bench.held, bench.N
+    for point in points:
         means, draws = _batch_means(bench, model, N, point)
         for power, (name, form) in enumerate((("drift", theory.drift), ("second moment", theory.second_moment)), 1):
             measured, stderr = _mean(means[power - 1])
@@ -49,6 +51,7 @@ def moments(bench: Bench) -> Iterator[Row]:
 
 def slopes(bench: Bench) -> Iterator[Row]:
     """The sign of the drift's slope at c = ½, under the unbiased field on either side of the exact threshold."""
+    bench = bench.large
     if (q_c := bench.flow.threshold) is None:
         return
     for side in (-1, 1):
@@ -61,19 +64,20 @@ def slopes(bench: Bench) -> Iterator[Row]:
 
 def _slope(bench: Bench, flow: ExactFlow, side: str) -> Row:
     model, h = replace(bench.held, q=flow.model.q, p=0.5), 0.1 / math.sqrt(flow.typical_size) * np.ptp(flow.grid)
-    ends = [_mean(_batch_means(bench, model, bench.cut, 0.5 + shift)[0][0]) for shift in (-h, h)]
+    ends = [_mean(_batch_means(bench, model, bench.N, 0.5 + shift)[0][0]) for shift in (-h, h)]
     (left, left_error), (right, right_error) = ends
     measured, stderr = (right - left) / (2 * h), math.hypot(left_error, right_error) / (2 * h)
     name = f"drift's slope {side} q_c (q = {float(model.q):.4g})"
     try:
-        v = theory.lambdify(c, theory.drift(model, bench.cut))
-        chord, claimed = (v(0.5 + h) - v(0.5 - h)) / (2 * h), float(theory.critical_q(model, bench.cut) - model.q)
+        v = theory.lambdify(c, theory.drift(model, bench.N))
+        chord, claimed = (v(0.5 + h) - v(0.5 - h)) / (2 * h), float(theory.critical_q(model, bench.N) - model.q)
     except ModelError as error:
         return Row(name, NAN, measured, stderr, OUT_OF_RANGE, note=str(error))
     has_the_slopes_sign = np.diff(flow.drift([0.5 - h, 0.5 + h]))[0] * flow.slope(0.5) > 0
     is_resolved = has_the_slopes_sign and abs(measured) > SIGMAS * stderr
     verdict = INCONCLUSIVE if not is_resolved else PASS if claimed * measured > 0 else FAIL
     note = f"The chord over c = 1/2 ± {h:.2g} at p = 1/2 must be positive below q_c, and negative above."
+    note += f" The sizes are cut at {bench.cut}." if bench.cut else ""
     return Row(name, float(chord), float(measured), stderr, verdict, note=note)
 
 

@@ -49,7 +49,7 @@ def _without_consensus(bench: Bench) -> Bench | None:
     """The model if it has a stationary state, and else the same at a quarter of the well-mixed threshold."""
     if not any(absorbing_ends(bench.held, bench.N)):
         return replace(bench, model=bench.held)
-    q_c = bench.flow.threshold
+    q_c = bench.large.flow.threshold
     return None if q_c is None else replace(bench, model=replace(bench.held, q=float(f"{q_c / 4:.2g}"), p=0.5))
 
 

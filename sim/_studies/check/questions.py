@@ -74,7 +74,7 @@ def best_level(bench: Bench, observable: Observable, times: list[float] | None =
 
 def _telling_times(bench: Bench, question: Question) -> list[float]:
     """Within the longest span that the exact level affords, and in which the field stays a probability."""
-    unit = 1 if bench.model._field.varies else 3 / bench.flow.mean_size
+    unit = 1 if bench.model._field.varies else 3 / bench.large.flow.mean_size
     for span in unit * 16 / 2.0 ** np.arange(9):
         times = np.array([float(f"{time:.2g}") for time in np.geomspace(span / 100, span, 24)])
         with suppress(ModelError):

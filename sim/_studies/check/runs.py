@@ -60,7 +60,7 @@ def _require_reach(bench: Bench, question: Question, level: str, expected: Float
         if not 15 * duration <= job(observable.name, bench.model, bench.N, **question.arguments).max_time:
             raise ModelError(f"A run takes {duration:.3g} sweeps, which is too long to simulate.")
     if observable.start is None:
-        orders = {round(abs(c - 0.5), 4) for c, is_stable in bench.flow.fixed_points if is_stable}
+        orders = {round(abs(c - 0.5), 4) for c, is_stable in bench.large.flow.fixed_points if is_stable}
         if len(orders) > 1:
             raise ModelError("Runs would stay in a metastable state for too long to give the stationary average.")
 

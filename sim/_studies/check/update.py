@@ -36,10 +36,11 @@ def size_table(model: Model, N: int) -> tuple[NDArray[np.int64], Floats]:
     return sizes[matters], np.exp(logarithms[matters])
 
 
-def with_sizes_of(model: Model, N: int) -> Model:
+def with_sizes_of(model: Model, N: int, up_to: float = math.inf) -> Model:
     """The model with the sizes that it has among N agents, as a table that no longer changes with the population."""
     sizes, chances = size_table(model, N)
-    return replace(model, sizes=Empirical(dict(zip(sizes.tolist(), chances.tolist(), strict=True))))
+    table = {n: chance for n, chance in zip(sizes.tolist(), chances.tolist(), strict=True) if n <= up_to}
+    return replace(model, sizes=Empirical(table))
 
 
 class ExactFlow:

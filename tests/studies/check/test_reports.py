@@ -10,6 +10,8 @@ from scipy import special
 import sim
 import theory
 from sim._presentation.cli import main
+from sim._studies.check import laws
+from sim._studies.check.bench import Bench
 from sim._studies.check.rows import SIGMAS
 from theory import Geometric, Model, ModelError, Poisson, PowerLaw, SizeLaw, Uniform, rules
 from theory.symbols import n, t
@@ -44,6 +46,12 @@ def test_a_right_theory_passes(model, N, judged):
     report = sim.check(model, N, runs=1000, seed=1)
     assert report.passed, report
     assert all(verdicts(report, words) == {"pass"} for words in judged), report
+
+
+@pytest.mark.parametrize("kappa", [0.98, 1.000001, 1.003, 1.03])
+def test_a_law_that_has_not_settled_next_to_the_threshold_is_no_failure(kappa):
+    bench = Bench(Model(Uniform(3)).at_kappa(kappa), 100, runs=2, seed=1)
+    assert {claim.row().verdict for claim in laws.claims(bench)} <= {"pass", "out of range"}
 
 
 @pytest.mark.long

@@ -18,7 +18,7 @@ from theory.symbols import n
 N = 100
 FAMILIES = [
     Model(Uniform(3), q=0.5),
-    Model(Empirical({3: 5, 4: 2, 7: 1})),
+    Model(Empirical({3: 500, 4: 20, 90: 1})),
     Model(Geometric(mean=4)),
     Model(PowerLaw(2.75)),
     Model(Poisson(4)),
