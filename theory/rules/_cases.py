@@ -24,6 +24,9 @@ from ._rule import Outcomes, Rule, Ties, checked
 from ._stated import MAX_DEGREE, choice_of, condition_of
 
 MAX_CASES = 24
+MAX_PERIOD = 12
+"""Cuts that need more residue classes of n take minutes to sum over sizes, so such a rule is read from its tables."""
+
 PROBED = 12
 """A user's case is tried on the groups from 3 up to this size, and on large ones."""
 
@@ -159,6 +162,8 @@ class Cases(Rule):
         afters = {after for case in self._cases for after in case.becomes.afters} if kind not in _SMOOTH else set()
         rises = {after: _rises(after, cuts) for after in {l, *afters}}
         ordered, first = in_order(cuts)
+        if math.lcm(*(cut.a for cut in ordered)) > MAX_PERIOD:
+            return None
         starts, polynomials = [], []
         for cut in ordered:
             group = first + 1, cut.line(first + 1)

@@ -9,7 +9,7 @@ from .coefficients import K, S
 from .forms import of_size
 from .generating import closed_sum
 from .moments import summand
-from .parity import Even, Pairs, by_parity
+from .parity import Even, InClass, Pairs, by_parity
 from .slope import b
 
-__all__ = ["B", "BetaI", "Even", "K", "Pairs", "S", "b", "by_parity", "closed_sum", "of_size", "summand"]
+__all__ = ["B", "BetaI", "Even", "InClass", "K", "Pairs", "S", "b", "by_parity", "closed_sum", "of_size", "summand"]

@@ -10,7 +10,7 @@ from theory._algebra.summand import Summand
 from theory.symbols import c, n
 
 from .binomial import B, BetaI, at_least
-from .parity import Even, Pairs
+from .parity import Even, InClass, Pairs
 from .slope import b
 from .strands import HALF, NormalForm, normal_form
 from .tidy import factored, power_of, with_common_factor
@@ -81,5 +81,4 @@ def _by_class(values: Sequence[Expr]) -> Expr:
     if period <= 2:
         even, odd = values[0], values[period - 1]
         return even if period == 1 else with_common_factor([odd, factored(even - odd) * Even(n)])
-    cases = [(value, sympy.Eq(sympy.Mod(n, period), residue)) for residue, value in enumerate(values[: period - 1])]
-    return sympy.Piecewise(*cases, (values[period - 1], True))
+    return with_common_factor(value * InClass(n, period, residue) for residue, value in enumerate(values[:period]))

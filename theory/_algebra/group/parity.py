@@ -94,6 +94,37 @@ class Even(_OfParity):
         return text if exp is None else f"{text}^{{{exp}}}"
 
 
+class InClass(sympy.Function):
+    """InClass(n, period, residue) is 1 if n leaves this residue, and else 0. Unlike cases, it can be solved through."""
+
+    nargs = 3
+    is_integer = True
+    is_nonnegative = True
+
+    @classmethod
+    def eval(cls, size: Expr, period: Expr, residue: Expr) -> Expr | None:
+        left = sympy.Mod(sympy.floor(size) if size.is_Number else size, period) if size.is_finite else size
+        return sympy.S(int(left == residue)) if left.is_Integer else None
+
+    @staticmethod
+    def _imp_(size: np.ndarray, period: int, residue: int) -> np.ndarray:
+        return 1.0 * (_floor(size.real) % period == residue)
+
+    def doit(self, **hints: object) -> Expr:
+        size, period, residue = self.args
+        return sympy.floor((size - residue) / period) - sympy.floor((size - residue - 1) / period)
+
+    def _eval_is_meromorphic(self, x: Expr, a: Expr) -> bool | None:
+        return None if self.has(x) else True
+
+    def _eval_rewrite_as_tractable(self, size: Expr, period: Expr, residue: Expr, **hints: object) -> Expr:
+        return sympy.Symbol(f"in_class_{residue}", nonnegative=True)
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        size, period, residue = map(printer._print, self.args)
+        return rf"[{size} \equiv {residue} \bmod {period}]"
+
+
 def _floor(value: np.ndarray) -> np.ndarray:
     """It serves NumPy's and mpmath's numbers alike."""
     return value - value % 1

@@ -56,7 +56,9 @@ class Values:
         side = side.replace(lambda part: isinstance(part, S | K), lambda part: part.opened)
         side = side.replace(_is_chord, lambda chord: chord.but(summand=chord.summand.plain) / (chord.c - sympy.S.Half))
         side = side.replace(_is_endless, lambda total: self._endless(total, proof)).replace(Average, self.average)
-        return side.replace(lambda part: isinstance(part, SizeSum) and _is_listed(part.weights, part.c), lambda part: part.doit())
+        return side.replace(
+            lambda part: isinstance(part, SizeSum) and _is_listed(part.weights, part.c), lambda part: part.doit()
+        )
 
     def in_group(self, side: Expr) -> Expr:
         """With the moments and the sums over l worked out."""

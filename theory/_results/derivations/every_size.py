@@ -12,7 +12,7 @@ import sympy
 from sympy import Expr, Piecewise, Tuple, nan, oo
 from sympy.core.relational import Relational
 
-from theory._algebra.group import B, BetaI, Even, Pairs, b
+from theory._algebra.group import B, BetaI, Even, InClass, Pairs, b
 from theory._algebra.group.identity import is_zero
 
 from .concrete import Diverging
@@ -30,7 +30,7 @@ Claim = Tuple
 
 def size_symbols(claim: Claim) -> list[sympy.Symbol]:
     """The symbols in the sizes of its groups."""
-    sizes = [part.args[0] for part in claim.atoms(B, BetaI, Even, Pairs, b, sympy.Mod, sympy.floor)]
+    sizes = [part.args[0] for part in claim.atoms(B, BetaI, Even, InClass, Pairs, b, sympy.Mod, sympy.floor)]
     sizes += [part.args[1] for part in claim.atoms(Moment, BetaI)]
     return sorted(Tuple(*sizes).free_symbols & claim.free_symbols, key=str)
 
@@ -56,12 +56,12 @@ class Index(sympy.Dummy):
 
 def _period(claim: Claim, symbol: Expr) -> int:
     slopes = (part.args[0].diff(symbol) for part in claim.atoms(sympy.floor))
-    moduli = (part.args[1] for part in claim.atoms(sympy.Mod))
+    moduli = (part.args[1] for part in claim.atoms(sympy.Mod, InClass))
     return math.lcm(2 if claim.has(Pairs, Even) else 1, *(k.q for k in slopes if k.is_Rational), *moduli)
 
 
 def _substituted(claim: Claim, symbol: Expr, size: Expr) -> Claim:
-    rounded = claim.atoms(Pairs, Even, sympy.floor, sympy.Mod)
+    rounded = claim.atoms(Pairs, Even, InClass, sympy.floor, sympy.Mod)
     exact = {part: part.func(*(sympy.expand(a.xreplace({symbol: size})) for a in part.args)) for part in rounded}
     return claim.xreplace(exact | {symbol: size})
 
@@ -171,4 +171,6 @@ def _is_same_infinity(one: Expr, other: Expr) -> bool:
         signs = infinity.xreplace({oo: sympy.S.One, -oo: sympy.S.NegativeOne})
         return signs.replace(sympy.sign, lambda factor: factor)
 
-    return _is_infinite(one) and _is_infinite(other) and bool(sympy.cancel(direction(one) / direction(other)).is_positive)
+    return (
+        _is_infinite(one) and _is_infinite(other) and bool(sympy.cancel(direction(one) / direction(other)).is_positive)
+    )
