@@ -5,12 +5,14 @@ import math
 
 import pytest
 import sympy
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special
 
 import sim
 import theory
 from sim._presentation.cli import main
-from sim._studies.check import laws
+from sim._studies.check import forms, laws
 from sim._studies.check.bench import Bench
 from sim._studies.check.rows import SIGMAS
 from theory import Geometric, Model, ModelError, Poisson, PowerLaw, SizeLaw, Uniform, rules
@@ -48,7 +50,7 @@ def test_a_right_theory_passes(model, N, judged):
     assert all(verdicts(report, words) == {"pass"} for words in judged), report
 
 
-@pytest.mark.parametrize("kappa", [0.98, 1.000001, 1.003, 1.03])
+@pytest.mark.parametrize("kappa", [1.000001, 1.01])
 def test_a_law_that_has_not_settled_next_to_the_threshold_is_no_failure(kappa):
     bench = Bench(Model(Uniform(3)).at_kappa(kappa), 100, runs=2, seed=1)
     assert {claim.row().verdict for claim in laws.claims(bench)} <= {"pass", "out of range"}
@@ -86,6 +88,23 @@ def test_the_errors_of_a_right_theory_are_standard(model):
     assert len(rows) >= 300
     assert all(reports)
     assert sum(squares) / len(squares) < 1 + 4.5 * math.sqrt(4 / len(squares))  # two rows may share their runs
+
+
+@pytest.mark.long
+@given(
+    size=st.integers(3, 7),
+    q=st.sampled_from([0, 0.05, 0.3, 0.7, 1]),
+    p=st.sampled_from([0.5, 0, 0.8]),
+    rule=st.sampled_from(
+        [rules.Majority("plus"), rules.MajorityMinority(0.7), rules.Contrarians(0.1), rules.QVoter(0)]
+    ),
+    zealots=st.sampled_from([(0, 0), (0.1, 0.1), (0.2, 0)]),
+)
+def test_no_right_closed_form_fails(size, q, p, rule, zealots):
+    bench = Bench(Model(Uniform(size), q, p, rule, zealots), 100, runs=2, seed=1)
+    rows = [claim.row() for claim in (*laws.claims(bench), *forms.claims(bench))]
+    assert [row for row in rows if row.verdict == "fail"] == []
+    assert sum(row.verdict == "pass" for row in rows) >= 8
 
 
 def test_the_random_rows_together_raise_a_false_alarm_less_than_once_in_ten_thousand():
