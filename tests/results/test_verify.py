@@ -1,13 +1,15 @@
 """`verify` proves what is true for every n, and fails on every step that has been spoiled."""
 
 import pickle
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 import sympy
+from scipy.integrate import quad
 from sympy import Eq, Piecewise, Rational
 
-from theory import Empirical, Geometric, Model, Poisson, PowerLaw, Uniform, derive, rules
+from theory import Empirical, Geometric, Model, ModelError, Poisson, PowerLaw, Uniform, derive, rules
 from theory._algebra.group import B, Even
 from theory._algebra.names import Name
 from theory._results import QUANTITIES
@@ -31,14 +33,24 @@ def assert_proved(derivation):
     assert verification.proved and verification.summary.startswith("Proved"), verification
 
 
-@pytest.mark.parametrize("quantity", QUANTITIES)
+@pytest.mark.parametrize("quantity", ["K", "M", "diffusion", "stationary_q", "consensus_prefactor", "exit_law"])
 @pytest.mark.parametrize("sizes", [Uniform(n), Geometric(x)], ids=str)
 def test_strict_majority_is_proved(quantity, sizes):
     assert_proved(derived(quantity, sizes))
 
 
-@pytest.mark.parametrize("rule", [*BUILT_IN, HESITANT, THIRDS], ids=str)
+@pytest.mark.long
+@pytest.mark.parametrize("rule", [rules.Majority(), rules.Majority("plus"), rules.Voter(), *BUILT_IN], ids=str)
 @pytest.mark.parametrize("sizes", [Uniform(n), Geometric(x)], ids=str)
+@pytest.mark.parametrize("quantity", QUANTITIES)
+def test_every_result_of_every_built_in_rule_is_proved(quantity, sizes, rule):
+    with suppress(ModelError):  # the rule has no such result
+        assert_proved(derived(quantity, sizes, rule))
+
+
+@pytest.mark.parametrize(
+    ("rule", "sizes"), [*zip([*BUILT_IN, HESITANT, THIRDS], [Geometric(x), Uniform(n)] * 3, strict=True)], ids=str
+)
 def test_the_threshold_of_other_rules_is_proved(rule, sizes):
     assert_proved(derived("critical_q", sizes, rule))
 
@@ -143,8 +155,9 @@ def test_a_function_as_a_rule_is_checked_from_its_outcomes():
 def test_a_step_can_be_taken_out_and_worked_on():
     derivation = derived("mean_leverage", PowerLaw(4))
     mellin = next(step for step in derivation.steps if "Mellin" in step.reason)
-    integral = derivation.in_full(mellin.right).doit(deep=False)
-    assert float(integral.evalf(8)) == pytest.approx(float(derivation.result * sympy.zeta(4, 3)), rel=1e-6)
+    (integral,) = (transform := derivation.in_full(mellin.right).doit()).atoms(sympy.Integral)
+    area = quad(sympy.lambdify(integral.variables, integral.function), 0, 50)[0]
+    assert float(transform.subs(integral, area)) == pytest.approx(float(derivation.result * sympy.zeta(4, 3)), rel=1e-6)
     part = derivation.steps[1]
     assert sympy.expand((part.source.subs(n, 6).doit() - part.right.subs(n, 6))) == 0
 

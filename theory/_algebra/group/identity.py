@@ -63,6 +63,8 @@ class _Parts:
             return part.func(*map(self.rational, part.args))
         if part.is_Pow:
             return self._power(part.base, part.exp)
+        if isinstance(part, sympy.exp):
+            return self._power(sympy.E, part.args[0])
         if isinstance(part, sympy.erfc):
             return 1 - self.rational(sympy.erf(part.args[0]))
         if part.args and all(argument.is_number for argument in part.args[:2]):
@@ -79,7 +81,9 @@ class _Parts:
         return self._function(part)
 
     def _function(self, part: Expr) -> Expr:
-        for known in [known for known in self.named if type(known) is type(part) and isinstance(part, sympy.Function)]:
+        """A subclass that only evaluates a function in its own way has the same name, and is the same function."""
+        namesakes = [known for known in self.named if type(known).__name__ == type(part).__name__]
+        for known in namesakes if isinstance(part, sympy.Function) else ():
             if known == part or (len(known.args) == len(part.args) and all(map(self._same, known.args, part.args))):
                 return self.named[known]
             if isinstance(part, sympy.erf) and self._same(known.args[0], -part.args[0]):

@@ -63,9 +63,8 @@ def _values(symbol: Expr, claim: Claim) -> list[Expr]:
     """Its usual values, and one on and beside every bound that a case puts on it."""
     usual = [Rational(value) for value in _SAMPLES.get(symbol, _SIZES if symbol.is_integer else _OTHER)]
     bounds = sorted(each.rhs for each in claim.atoms(Relational) if each.lhs == symbol and each.rhs.is_Rational)
-    near = [bound + side for bound in bounds for side in (Rational(1, 17), 0, -Rational(1, 17))] * (
-        not symbol.is_integer
-    )
+    step = 1 if symbol.is_integer else Rational(1, 17)
+    near = [(bound // 1 if symbol.is_integer else bound) + side for bound in bounds for side in (step, 0, -step)]
     return usual + [value for value in dict.fromkeys(near) if value > 0 or not symbol.is_nonnegative]
 
 
