@@ -116,3 +116,13 @@ def test_digits_are_kept_next_to_the_zeros_and_in_the_tails(backend):
     for form in [*forms, theory.flip_rates(Uniform(6))[0], theory.exit_law(Uniform(3), 1000)]:
         expected = [float(sympy.N(form.subs(c, Rational(point)), 20, maxn=400)) for point in POINTS]
         assert lambdify(c, form, backend)(np.array(POINTS)) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("family", "symbol", "values"), [(theory.Poisson, x, [1e-7, 0.01, 1000]), (PowerLaw, alpha, [670, 900])]
+)
+def test_parameters_at_which_floats_cancel_or_leave_their_range(family, symbol, values):
+    expected = [float(theory.critical_q(family(value))) for value in values]
+    assert lambdify(symbol, theory.critical_q(family(symbol)))(values) == pytest.approx(expected, rel=1e-11)
+    fixed = theory.drift(family(values[-1]))
+    assert lambdify(c, fixed)(0.6) == pytest.approx(precise(fixed, 0.6), rel=1e-11)

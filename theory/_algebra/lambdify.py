@@ -133,7 +133,7 @@ def _compiled(arguments: Arguments, parts: Prepared, precisely: Callable[..., fl
     import numba
 
     compiled = numba.njit(error_model="numpy")
-    names = {name: _native(kernel) for name, kernel in parts.sums.items()}
+    names: dict[str, object] = {name: _native(kernel) for name, kernel in parts.sums.items()}
     names |= {name: _through_python(call) for name, call in parts.calls.items()}
     names |= {"inf": math.inf, "nan": math.nan, "math": math, "minus": compiled(lambda left, right: left - right)}
     plain = parts.plain

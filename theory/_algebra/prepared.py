@@ -14,7 +14,7 @@ from theory import symbols
 
 from .group import K, S
 from .polynomials import minus, stable_terms
-from .sums import SizeSum
+from .sums import SizeSum, power
 from .sums.floats import MOST_CANCELLED, Floats
 from .sums.kernel import Kernel
 
@@ -28,7 +28,7 @@ class Prepared(NamedTuple):
     sums: dict[str, Kernel]
     calls: dict[str, Callable[..., Floats]]
     watched: list[Boolean]
-    """Where any of these holds, a closed series has cancelled or overflowed."""
+    """Where any of these holds, a closed series has cancelled, or a sum has left the range of floats."""
 
 
 def prepared(expr: Expr) -> Prepared:
@@ -41,9 +41,11 @@ def prepared(expr: Expr) -> Prepared:
             return _as_float(part)
         if isinstance(part, SizeSum):
             name = sums.setdefault(part.args[0], f"sum_{len(sums)}")
-            return sympy.Function(name, real=True)(*map(rewrite, part.args[1:]))
-        if part.is_Function and (call := _implementation(part)):
-            calls[name := f"call_{part.func.__name__}"] = call
+            call = sympy.Function(name, real=True)(*map(rewrite, part.args[1:]))
+            watched.extend(_is_out_of_range(part, call))
+            return call
+        if part.is_Function and (function := _implementation(part)):
+            calls[name := f"call_{part.func.__name__}"] = function
             return sympy.Function(name, real=True)(*map(rewrite, part.args))
         if part.is_Pow and part.exp.is_Rational:
             return rewrite(part.base) ** part.exp
@@ -94,6 +96,13 @@ def _has_cancelled(terms: list[Expr]) -> Boolean:
     scale = sympy.Add(*(sympy.Abs(term, evaluate=False) for term in terms))
     is_small = sympy.Lt(sympy.Abs(sympy.Add(*terms), evaluate=False), MOST_CANCELLED * scale, evaluate=False)
     return sympy.Or(is_small, sympy.Gt(scale, sys.float_info.max**0.4, evaluate=False), evaluate=False)
+
+
+def _is_out_of_range(node: SizeSum, call: Expr) -> list[Boolean]:
+    """Where a parameter takes the mass of the weights beyond floats. That of a power may also just diverge."""
+    if node.summand != power(0) or not (decay := node.weights.decay):
+        return []
+    return [sympy.Lt(call, 1e-200, evaluate=False), *[sympy.Gt(call, 1e200, evaluate=False)] * bool(decay.fast)]
 
 
 def _as_erfc(total: Expr) -> Expr | None:

@@ -34,6 +34,10 @@ class Mesh(NamedTuple):
     bits: int
     fineness: int = 1
 
+    @staticmethod
+    def coarsest(ctx: Context) -> "Mesh":
+        return Mesh(ctx, ctx.prec * 5 // 6)  # Gregory's weights cancel by a bit for each order
+
     def nodes(self, stretch: Stretch) -> list[Node]:
         """Pairs (j, weight) such that Σ weight·f(j) is the sum over the stretch."""
         start, stop = self.smooth_part(stretch)

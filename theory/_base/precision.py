@@ -12,6 +12,8 @@ from sympy import Expr
 from .errors import MAX_DIGITS, ModelError
 
 Context = Any
+"""An mpmath context. It makes its own classes of numbers, so neither has a static type."""
+
 Real = Any
 """A number of some `Context`."""
 

@@ -51,9 +51,14 @@ def _powers(ctx: Context, s: Real) -> Callable[[int], Real]:
     @cache
     def power(n: int) -> Real:
         factor = next((prime for prime in (2, 3, 5, 7) if prime < n < 10**4 and n % prime == 0), None)
-        return power(factor) * power(n // factor) if factor else ctx.mpf(n) ** -s
+        return power(factor) * power(n // factor) if factor else ctx.exp(-s * _log(ctx, n))
 
     return power
+
+
+@lru_cache(maxsize=4096)
+def _log(ctx: Context, n: int) -> Real:
+    return ctx.log(n)
 
 
 @lru_cache(maxsize=64)

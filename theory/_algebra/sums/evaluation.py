@@ -81,7 +81,7 @@ def _lost_bits(weights: Weights) -> int:
 
 def _parts(summand: Summand, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
     form = summand.form.at(point)
-    weight, head = weights.function(ctx), range(weights.first, int(min(form.head, weights.last)) + 1)
+    weight, head = weights.numbers.function(ctx), range(weights.first, int(min(form.head, weights.last)) + 1)
     yield from (weight(size) * real(ctx, _of_size(summand, size, point)) for size in head if weight(size))
     if weights.last <= form.head or summand.dies_at(point):
         return

@@ -36,7 +36,8 @@ _PROBES = np.array([1e-9, 1e-8, *np.linspace(0.01, 0.49, 17), 0.5 - 1e-8, 0.5 - 
 class Expansion(NamedTuple):
     """Σ_s factor_s(c) Σ_i g[i, s] exp(exponents[0, i] + Σ_θ exponents[1 + θ, i] L_θ(c)).
 
-    Here L_θ = θ ln(c/θ) + (1 − θ) ln((1 − c)/(1 − θ)), and a factor is c^u (1 − c)^v δ^d times a polynomial in δ = c − ½.
+    Here L_θ = θ ln(c/θ) + (1 − θ) ln((1 − c)/(1 − θ)).
+    A factor is c^u (1 − c)^v δ^d times a polynomial in δ = c − ½.
     """
 
     slopes: Floats
@@ -153,7 +154,7 @@ def expansion(weights: Weights, summand: Term) -> Expansion | None:
 def _columns(weights: Weights, summand: Summand) -> Iterator[tuple[Expr, list[tuple[tuple[int, Real], Real]]]]:
     """Each factor with its rows ((edge, j), g). The row (0, 0) does not depend on c."""
     ctx, form = context(66), summand.form
-    weight = weights.function(ctx)
+    weight = weights.numbers.function(ctx)
     yield S.Zero, [((0, 0), 0)]
     for size in range(weights.first, int(min(form.head, weights.last)) + 1):
         if weight(size):
@@ -175,7 +176,7 @@ def _factor(factor: Expr) -> tuple[list[int], list[float]]:
 
 def _bernstein(weights: Weights, summand: Tabulated) -> Expansion:
     """All sizes as one polynomial. Raising the degree by one averages neighbouring d_l."""
-    total, weight = np.zeros(1), weights.function(context(66))
+    total, weight = np.zeros(1), weights.numbers.function(context(66))
     for size, _ in summand.sizes(weights, 55):
         controls = np.array([float(d) for d in summand.controls(size.p)])
         while len(total) < len(controls):

@@ -77,7 +77,7 @@ class Kernel(sympy.AtomicExpr):
             whole(size, "the group size n", 1, MAX_GROUP**100)
         return weights, self.summand.subs(known)
 
-    def __call__(self, point: ArrayLike, *values: ArrayLike) -> ArrayLike:
+    def __call__(self, point: ArrayLike, *values: ArrayLike) -> floats.Floats:
         """The value in floats, which broadcast, or in mpmath if any argument is. It is nan where there is none."""
         if any(isinstance(each, mpmath.mpf | mpmath.mpc) for each in (point, *values)):
             c, *exact = (as_given(each, "an argument") for each in (point, *values))

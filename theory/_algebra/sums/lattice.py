@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
@@ -42,7 +41,7 @@ class Lattice(NamedTuple):
 
     def term(self, rationals: Rationals) -> OfSize:
         """Σ_r ω(mj + r) R(mj + r), as a function of j."""
-        weight, m = self.weights.function(self.ctx), self.period
+        weight, m = self.weights.numbers.function(self.ctx), self.period
         classes = [(r, compiled(self.ctx, rational)) for r, rational in enumerate(rationals) if rational != 0]
         return lambda j: self.ctx.fdot((w, R(n)) for r, R in classes if (w := weight(n := m * j + r)))
 
@@ -80,28 +79,31 @@ class Lattice(NamedTuple):
         return tails
 
     def _segments(self, are_even: bool = False) -> Iterator[Segment]:
-        coarse = Mesh(self.ctx, self.ctx.prec * 5 // 6)
-        singly, m, weights = coarse._replace(fineness=10**9), self.period, self.weights
-        if weights.formula is None:
-            runs = _runs(sorted({size.p // m for size, _ in weights.table}))
-            ends = [(self.first - 1, self.first - 1), *runs]
-            gaps = (Stretch(before[1] + 1, after[0] - 1) for before, after in pairwise(ends))
-            pairs = ((Segment(coarse, gap, True), Segment(singly, run)) for gap, run in zip(gaps, runs, strict=True))
-            segments = [segment for pair in pairs for segment in pair]
-        else:
-            smooth = weights.stretch(self.ctx, self.growth, m)
-            last = weights.last // m if isinstance(smooth.last, int) else smooth.first - 1
-            segments = [
-                Segment(coarse, Stretch(0, weights.first // m - 1), True),
-                Segment(singly, Stretch(weights.first // m, min(last, smooth.first - 1))),
-                Segment(
-                    weights.mesh(self.ctx, self.growth, m), smooth._replace(scale=math.inf) if are_even else smooth
-                ),
-                Segment(singly, Stretch(max(smooth.first, smooth.last + 1), last)),
-            ]
-        for segment in segments:
+        for segment in self._of_table() if self.weights.formula is None else self._of_formula(are_even):
             if (first := max(segment.stretch.first, self.first)) <= segment.stretch.last:
                 yield segment._replace(stretch=segment.stretch._replace(first=first))
+
+    def _of_table(self) -> Iterator[Segment]:
+        end = -1
+        for run in _runs(sorted({size // self.period for size in self.weights.listed})):
+            yield self._gap(end + 1, run.first - 1)
+            yield self._singly(run.first, end := run.last)
+
+    def _of_formula(self, are_even: bool) -> Iterator[Segment]:
+        """The periods at both ends of the range may lack some of their sizes."""
+        numbers, m = self.weights.numbers, self.period
+        smooth = numbers.stretch(self.ctx, self.growth, m)
+        last = numbers.last // m if isinstance(smooth.last, int) else smooth.first - 1
+        yield self._gap(0, numbers.first // m - 1)
+        yield self._singly(numbers.first // m, min(last, smooth.first - 1))
+        yield Segment(numbers.mesh(self.ctx, self.growth, m), smooth._replace(scale=math.inf) if are_even else smooth)
+        yield self._singly(max(smooth.first, smooth.last + 1), last)
+
+    def _gap(self, first: int, last: int) -> Segment:
+        return Segment(Mesh.coarsest(self.ctx), Stretch(first, last), is_empty=True)
+
+    def _singly(self, first: int, last: int) -> Segment:
+        return Segment(Mesh.coarsest(self.ctx)._replace(fineness=10**9), Stretch(first, last))
 
     @property
     def _is_power(self) -> bool:

@@ -89,7 +89,7 @@ class Tabulated:
 
     def sizes(self, weights: Weights, bits: int = PROPERTY_BITS) -> list[tuple[Expr, Expr]]:
         """The sizes that matter at this precision, with their weights."""
-        last = weights.largest if weights.free_symbols else S(weights.reach(bits + self.order, 2 + self.order))
+        last = weights.largest if weights.free_symbols else S(weights.numbers.reach(bits + self.order, 2 + self.order))
         if not (last.is_Integer and last <= MAX_RULE_GROUP):
             raise ModelError(
                 f"the sum over sizes has no closed form for {self.rule}, and it would need groups up to {last}; "
@@ -99,7 +99,7 @@ class Tabulated:
 
     def parts(self, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
         """Numbers that add up to the sum over sizes."""
-        c, rest, weight = real(ctx, point), real(ctx, 1 - point), weights.function(ctx)
+        c, rest, weight = real(ctx, point), real(ctx, 1 - point), weights.numbers.function(ctx)
         for size in (size.p for size, _ in self.sizes(weights, ctx.prec - 24)):
             if point in (0, S.Half, 1):
                 yield weight(size) * real(ctx, self.of_size(size, point))

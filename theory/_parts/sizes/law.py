@@ -189,10 +189,10 @@ class Tailed(Sizes):
         return range(self.n_min, int(min(self.largest(N), up_to)) + 1)
 
     def _log_probabilities(self, sizes: NDArray[np.int64], N: int | None) -> NDArray[np.float64]:
-        return self._weights(N).log_probabilities(sizes)
+        return self._weights(N).numbers.log_probabilities(sizes)
 
     def _log_tail_bound(self, N: int | None, cut: int) -> float:
-        return self._weights(N).log_tail(cut)
+        return self._weights(N).numbers.log_tail(cut)
 
     @property
     def _identity(self) -> dict[str, object]:

@@ -82,7 +82,7 @@ class PowerLaw(Tailed):
         return super()._domain & (self.alpha > 0) & has_cutoff
 
     def _log_probabilities(self, sizes: NDArray[np.int64], N: int | None) -> NDArray[np.float64]:
-        return -float(self.alpha) * np.log(sizes / self.n_min) + self._weights(N).log_first
+        return -float(self.alpha) * np.log(sizes / self.n_min) + self._weights(N).numbers.log_first
 
     def _log_tail_bound(self, N: int | None, cut: int) -> float:
         if cut < self.n_min or (alpha := float(self.alpha)) <= 1:
