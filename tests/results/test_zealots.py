@@ -103,7 +103,7 @@ def test_the_spinodal_is_a_threshold_in_q():
 
 def test_the_constants_are_those_of_the_chain():
     fair = Model(Empirical({3: 2, 4: 1}), q=0.4, zealots=(0.1, 0.1))
-    assert exact.relaxation_rate(fair, 1000) == pytest.approx(float(theory.relaxation_rate(fair)), rel=0.01)
+    assert exact.relaxation_rate(fair, 4000) == pytest.approx(float(theory.relaxation_rate(fair)), rel=0.005)
     tipped = Model(Empirical({3: 2, 4: 1}), zealots=(0.4, 0))
     times = [exact.consensus_time(tipped, agents, 0.5) for agents in (1000, 4000)]
     assert (times[1] - times[0]) / np.log(4) == pytest.approx(float(theory.consensus_prefactor(tipped)), rel=0.01)
