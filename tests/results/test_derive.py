@@ -1,4 +1,6 @@
-from dataclasses import replace
+"""A closed form is the last step of its derivation. `test_verify` holds the steps themselves to the rule."""
+
+import re
 
 import pytest
 import sympy
@@ -6,72 +8,58 @@ import sympy
 import theory
 from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, derive, rules
 from theory._results import QUANTITIES
-from theory.symbols import N, alpha, n, p, q, x
+from theory.symbols import N, alpha, kappa, n, p, q, t, x
 
-WITH_FIELD = ("R", "L", "drift", "second_moment", "diffusion")
+a = sympy.Symbol("a")
+CASES = [
+    ("critical_q", PowerLaw(alpha), None),
+    ("critical_q", PowerLaw(2), 10**30),
+    ("critical_q", Model(Uniform(5), rule=rules.Contrarians(a)), None),
+    ("critical_q", Model(Uniform(n), zealots=(a, a)), None),
+    ("mean_size", Geometric(mean=1000), 10**5),
+    ("consensus_prefactor", PowerLaw(2.25), None),
+    ("consensus_prefactor", Model(Empirical({2: 1, 3: 1}), q=q, p=1), None),
+    ("consensus_prefactor", Model(Uniform(4), rule=rules.Majority("minus")), None),
+    ("consensus_prefactor", Model(Uniform(3), zealots=(a, 0)), None),
+    ("disordering_prefactor", Model(Geometric(x)).at_kappa(kappa), None),
+    ("exit_steepness", PowerLaw(alpha), N),
+    ("exit_law", Model(Empirical({3: 1, 14: 1}), rule=rules.Majority("coin")), 100),
+    ("drift", Model(Uniform(4), q=0.3, p=(1 + sympy.sin(t)) / 2), None),
+    ("diffusion", Model(Uniform(3), q=q, p=p, zealots=(a, 0)), 100),
+    ("stationary_q", Model(PowerLaw(1.5), p=1), None),
+]
+over_cases = pytest.mark.parametrize(("quantity", "model", "agents"), CASES, ids=str)
 
 
-@pytest.mark.parametrize("quantity", QUANTITIES)
-@pytest.mark.parametrize("sizes", [Uniform(4), Uniform(n), Empirical({2: 3, 5: 1, 30: 1})], ids=str)
-def test_every_quantity_verifies(quantity, sizes):
-    field = {"q": q, "p": p} if quantity in WITH_FIELD else {"q": q} if "rate" in quantity or "dis" in quantity else {}
-    derivation = derive(quantity, Model(sizes, **field))
-    assert derivation.verify().passed, derivation.verify()
-    assert all(step.reason for step in derivation.steps)
-
-
-@pytest.mark.parametrize(
-    ("quantity", "model", "agents"),
-    [
-        ("critical_q", Geometric(x), None),
-        ("critical_q", PowerLaw(alpha), None),
-        ("critical_q", PowerLaw(2.501), None),
-        ("critical_q", PowerLaw(2), 10**30),
-        ("mean_size", Geometric(mean=1000), 10**5),
-        ("consensus_prefactor", PowerLaw(2.25), None),
-        ("consensus_prefactor", Model(Empirical({2: 1, 3: 1}), q=q, p=1), None),
-        ("consensus_prefactor", Model(Uniform(4), rule=rules.Majority("minus")), None),
-        ("disordering_prefactor", Model(Geometric(mean=5)).at_kappa(1.2), None),
-        ("exit_steepness", PowerLaw(alpha), N),
-        ("exit_steepness", Model(Empirical({3: 1, 14: 1}), rule=rules.Majority("coin")), 100),
-        ("drift", PowerLaw(2.75), None),
-        ("disordering_prefactor", Model(PowerLaw(alpha)).at_kappa(1.2), None),
-        ("critical_q", Geometric(mean=sympy.Symbol("m")), None),
-        ("stationary_q", PowerLaw(1.5), None),
-        ("critical_q", Model(Uniform(5), rule=rules.Contrarians(sympy.Symbol("a"))), None),
-        ("consensus_prefactor", Model(PowerLaw(2.5, n_max=20), rule=rules.MajorityMinority(0.95)), None),
-    ],
-    ids=str,
-)
-def test_the_result_is_the_closed_form(quantity, model, agents):
+@over_cases
+def test_the_last_step_is_the_closed_form(quantity, model, agents):
     derivation = derive(quantity, model, agents)
-    assert derivation.result == getattr(theory, quantity)(model, agents)
+    assert derivation.steps[-1].right == getattr(theory, quantity)(model, agents)
     assert derivation.verify().passed, derivation.verify()
 
 
-@pytest.mark.parametrize(
-    ("quantity", "sizes"),
-    [("critical_q", Uniform(5)), ("consensus_prefactor", PowerLaw(3)), ("exit_law", Geometric(0.25))],
-)
-def test_any_corrupted_step_fails(quantity, sizes):
-    derivation = derive(quantity, sizes)
-    for index, step in enumerate(derivation.steps):
-        wrong = replace(step, right=step.right * (1 + sympy.Rational(1, 10**15)))
-        verification = replace(derivation, steps=(*derivation.steps[:index], wrong)).verify()
-        assert not verification
-        assert [verdict.passed for verdict in verification.verdicts] == [True] * index + [False]
-        assert "FAILS" in repr(verification)
+@over_cases
+def test_every_step_says_something(quantity, model, agents):
+    derivation = derive(quantity, model, agents)
+    assert all(step.source != step.right for step in derivation.steps)
+    for words in (*(step.reason for step in derivation.steps), *(each.words for each in derivation.conditions)):
+        assert not re.search(r"[_\\^=<>]", re.sub(r"\$.*?\$", "", words)), words
 
 
-def test_it_says_how_each_step_was_checked():
-    methods = {verdict.method.split(",")[0] for verdict in derive("critical_q", PowerLaw(3)).verify().verdicts}
-    assert methods == {"symbolically", "exactly", "numerically"}
+def test_a_result_is_given_in_names_and_then_in_full():
+    named, full = derive("critical_q", Uniform(n)).steps[-2:]
+    assert str(named.right) == str(full.source) == "A_1/(<n> + A_1)"
+    assert str(full.right) == "1 - 1/b_j"
 
 
-def test_it_displays():
-    derivation = derive("critical_q", Uniform(3))
-    assert r"\mathcal{A}_1" in derivation._repr_markdown_()
-    assert "q_c = 1/3" in str(derivation)
+def test_a_power_law_shows_why_five_halves_is_the_boundary():
+    assert any(r"\alpha > 5/2" in step.reason for step in derive("critical_q", PowerLaw(alpha)).steps)
+
+
+def test_titles_are_words():
+    titles = [derive(quantity, Model(Uniform(3), q=quantity.startswith("dis") * 0.5)).title for quantity in QUANTITIES]
+    assert len(set(titles)) == len(titles)
+    assert all(re.fullmatch("The [a-z ]+", title) for title in titles)
 
 
 def test_an_unknown_quantity_lists_the_known_ones():

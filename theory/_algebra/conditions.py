@@ -5,19 +5,17 @@ from functools import reduce
 from typing import NamedTuple
 
 import sympy
-from sympy import And, Dummy, Eq, Expr, Not, Or, Rational, Symbol, false, nan, oo, true
+from sympy import And, Dummy, Expr, Not, Or, false, nan, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from theory.symbols import c
 
 from .logic import simplest
+from .piecewise import Piecewise, is_finite
 
 Case = tuple[Expr, Boolean]
 """A value, and where it is taken unless an earlier case applies."""
-
-_NEAR = Rational(1, 10**30)
-"""A limit takes the case that applies this near to its point."""
 
 
 class Condition(NamedTuple):
@@ -27,44 +25,6 @@ class Condition(NamedTuple):
     """In the model's own symbols; `true` once it is known to hold."""
     words: str
     """A clause that can follow "provided that", with its mathematics between dollar signs."""
-
-
-class Piecewise(sympy.Piecewise):
-    """SymPy's own, but for two things: it has no derivative where it has no value, and its limits mind their side."""
-
-    def _eval_derivative(self, symbol: Symbol) -> Expr:
-        def slope(value: Expr, case: Boolean) -> Expr:
-            is_isolated = isinstance(case, Eq) and case.has(symbol)
-            return nan if is_isolated or not is_finite(value) else value.diff(symbol)
-
-        return self.func(*((slope(value, case), case) for value, case in self.args))
-
-    def has(self, *patterns: object) -> bool:
-        """`limit` gives up on an expression with an infinity, even in a case that it never meets."""
-        return set(patterns) != {nan, oo, -oo, sympy.zoo} and super().has(*patterns)
-
-    def _near(self, symbol: Symbol, point: Expr) -> Expr:
-        """Without the cases that fail at this point."""
-        return self.func(*((value, case.subs(symbol, point)) for value, case in self.args))
-
-    def _eval_is_meromorphic(self, symbol: Symbol, point: Expr) -> None:
-        return None
-
-    def _eval_as_leading_term(self, symbol: Symbol, logx: Expr | None, cdir: int) -> Expr:
-        near = self._near(symbol, -_NEAR if cdir == -1 else _NEAR)
-        return each_case(near, lambda value: value.as_leading_term(symbol, logx=logx, cdir=cdir))
-
-    def _eval_nseries(self, symbol: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
-        near = self._near(symbol, -_NEAR if cdir == -1 else _NEAR)
-        return each_case(near, lambda value: value.nseries(symbol, n=n, logx=logx, cdir=cdir))
-
-    def _eval_rewrite_as_tractable(self, *cases: Case, limitvar: Symbol | None = None, **hints: object) -> Expr:
-        return self.func(*cases) if limitvar is None else self.func(*cases)._near(limitvar, 1 / _NEAR)
-
-
-def is_finite(value: Expr) -> bool:
-    """Whether a case has a value. A sum up to infinity may well have one."""
-    return not any(factor in (nan, oo, -oo, sympy.zoo) for factor in sympy.Mul.make_args(value))
 
 
 def cases_of(value: Expr) -> list[Case]:

@@ -115,7 +115,7 @@ class Model:
                 f"kappa * q_c = {show(kappa)} * {q_c.evalf(6)} = {(kappa * q_c).evalf(6)} is above 1, "
                 f"and q is a probability; give kappa at most {(1 / q_c).evalf(6)}, or set q itself"
             )
-        return replace(self, q=kappa * q_c)
+        return replace(self, q=sympy.Mul(kappa, q_c))  # κ stays outside any cases, where λ looks for it
 
     def subs(self, values: Mapping[sympy.Symbol, Number]) -> Model:
         """The same model, with these values for its symbols.

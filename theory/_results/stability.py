@@ -70,7 +70,7 @@ def _kappa(argument: Argument) -> Expr | None:
         return None
     if isinstance(q_c, sympy.Piecewise):  # inverted, its cases would not cancel
         kappa = q.xreplace({q_c: sympy.S.One})
-        return kappa if kappa * q_c == q else None
+        return kappa if sympy.Mul(kappa, q_c) == q else None
     kappa = sympy.factor_terms(q / q_c) if q_c.is_number else sympy.powsimp(q / q_c)  # a number spreads over a surd
     return kappa if sympy.count_ops(kappa) < sympy.count_ops(q) else None
 

@@ -126,7 +126,8 @@ class TrapCount(sympy.Function):
             found = _Question.asked[int(index)].count(*map(float, point))
             return np.nan if found is None else found
 
-        return np.vectorize(count, otypes=[float])(*values)[()]
+        with np.errstate(invalid="ignore"):  # `plot` passes complex numbers
+            return np.vectorize(count, otypes=[float])(*map(np.real, values))[()]
 
     def _sympystr(self, printer: Printer) -> str:
         return f"metastable_states({', '.join(map(printer._print, self.args[1:]))})"

@@ -1,0 +1,93 @@
+"""The Piecewise of a closed form, on which SymPy's tools keep to the range where it has a value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import sympy
+from sympy import Eq, Expr, Rational, Symbol, nan, oo
+from sympy.logic.boolalg import Boolean
+
+_NEAR = Rational(1, 10**30)
+"""A limit takes the case that applies this near to its point."""
+
+
+def is_finite(value: Expr) -> bool:
+    """Whether a case has a value. A sum up to infinity may well have one."""
+    return not any(factor in (nan, oo, -oo, sympy.zoo) for factor in sympy.Mul.make_args(value))
+
+
+def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
+    """Arithmetic goes inside the cases, or the result would be a plain product or sum that merely holds a nan."""
+
+    def method(self: Piecewise, *other: object) -> Expr:
+        whole = operator(self, *other)
+        if whole is NotImplemented or self.args[-1].expr is not nan or not whole.has(self):
+            return whole
+        return Combination(
+            *((nan if value is nan else whole.xreplace({self: value}), case) for value, case in self.args)
+        )
+
+    return method
+
+
+class Piecewise(sympy.Piecewise):
+    """SymPy's own, but it has no derivative where it has no value, and its limits and series mind their side."""
+
+    _op_priority = 10.005  # above that of an expression, and below that of a matrix
+    __add__, __radd__ = _case_by_case(Expr.__add__), _case_by_case(Expr.__radd__)
+    __sub__, __rsub__ = _case_by_case(Expr.__sub__), _case_by_case(Expr.__rsub__)
+    __mul__, __rmul__ = _case_by_case(Expr.__mul__), _case_by_case(Expr.__rmul__)
+    __truediv__, __rtruediv__ = _case_by_case(Expr.__truediv__), _case_by_case(Expr.__rtruediv__)
+
+    def _changed(self, change: Callable[[Expr], Expr]) -> Expr:
+        return self.func(*((value if value is nan else change(value), case) for value, case in self.args))
+
+    def _eval_derivative(self, symbol: Symbol) -> Expr:
+        def slope(value: Expr, case: Boolean) -> Expr:
+            is_isolated = any(isinstance(part, Eq) and part.lhs == symbol for part in sympy.And.make_args(case))
+            return nan if is_isolated or not is_finite(value) else value.diff(symbol)
+
+        return self.func(*((slope(value, case), case) for value, case in self.args))
+
+    def _eval_simplify(self, **options: object) -> Expr:
+        """The conditions are short already, and SymPy would try to solve them."""
+        return self._changed(lambda value: sympy.simplify(value, **options))
+
+    def has(self, *patterns: object) -> bool:
+        """`limit` gives up on an expression with an infinity, even in a case that it never meets."""
+        return set(patterns) != {nan, oo, -oo, sympy.zoo} and super().has(*patterns)
+
+    def _near(self, symbol: Symbol, point: Expr, change: Callable[[Expr], Expr]) -> Expr:
+        """The values changed, of those cases that may apply at this point."""
+        near = Piecewise(*((value, case.subs(symbol, point)) for value, case in self.args))
+        return near._changed(change) if isinstance(near, Piecewise) else near if near is nan else change(near)
+
+    def _eval_is_meromorphic(self, symbol: Symbol, point: Expr) -> None:
+        return None
+
+    def _eval_as_leading_term(self, symbol: Symbol, logx: Expr | None, cdir: int) -> Expr:
+        side = -_NEAR if cdir == -1 else _NEAR
+        return self._near(symbol, side, lambda value: value.as_leading_term(symbol, logx=logx, cdir=cdir))
+
+    def _eval_nseries(self, symbol: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
+        side = -_NEAR if cdir == -1 else _NEAR
+        return self._near(symbol, side, lambda value: value.nseries(symbol, n=n, logx=logx, cdir=cdir))
+
+    def _eval_rewrite_as_tractable(self, *cases: sympy.Tuple, limitvar: Symbol | None = None, **hints: object) -> Expr:
+        rewritten = Piecewise(*cases)
+        is_open = limitvar is not None and isinstance(rewritten, Piecewise)
+        return rewritten._near(limitvar, 1 / _NEAR, lambda value: value) if is_open else rewritten
+
+
+class Combination(Piecewise):
+    """A closed form combined with something else, as in the difference or the ratio of two sides of an identity."""
+
+    def _eval_simplify(self, **options: object) -> Expr:
+        """What is 0 or 1 wherever it has a value simplifies to that, as x/x does."""
+        simple = super()._eval_simplify(**options)
+        values = {value for value, _ in simple.args} - {nan} if isinstance(simple, Piecewise) else set()
+        return values.pop() if values in ({0}, {1}) else simple
+
+
+Combination.__name__ = "Piecewise"  # SymPy's printers go by the name, and pickle by the qualified one
