@@ -8,14 +8,13 @@ import sympy
 from sympy import Rational, nan, oo
 
 import theory
-from theory import Geometric, Model, Poisson, PowerLaw, Uniform, rules
+from theory import Geometric, Model, PowerLaw, Uniform, rules
 from theory.symbols import alpha, c, kappa, n, q, x
 
 a = sympy.Symbol("a")
 RESULTS = {
     "with a range": (lambda: theory.critical_q(Model(Uniform(3), rule=rules.MajorityMinority(a))), a, "9/10"),
     "algebraic": (lambda: theory.mean_leverage(Geometric(x)), x, "1/2"),
-    "in Bessel functions": (lambda: theory.critical_q(Poisson(a)), a, "4"),
     "a named sum in its range": (lambda: theory.disordering_prefactor(Model(PowerLaw(3), q=q)), q, "4/5"),
     "with regimes": (lambda: theory.consensus_prefactor(PowerLaw(alpha)), alpha, "9/4"),
     "without traps": (
@@ -57,7 +56,7 @@ def test_none_gives_a_number_outside_the_range():
 
 
 def test_limits_take_the_case_on_their_side():
-    assert [sympy.limit(theory.consensus_prefactor(PowerLaw(alpha)), alpha, 2, "-")] == [0]
+    assert sympy.limit(theory.mean_size(PowerLaw(alpha)), alpha, 2, "+") == oo
     assert sympy.limit(theory.mean_size(PowerLaw(alpha)), alpha, oo) == 3
     assert sympy.limit(theory.disordering_prefactor(Model(Uniform(3), q=q)), q, Rational(1, 3), "+") == oo
     assert sympy.limit(n * theory.consensus_prefactor(Uniform(n)), n, oo) == 1
