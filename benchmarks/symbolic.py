@@ -29,6 +29,49 @@ for sizes in (Uniform(n), Uniform(24), Geometric(x), Geometric(mean=10), PowerLa
         derive(quantity, Model(sizes, q=q if "disorder" in quantity or quantity in ("drift", "diffusion") else 0))
         slowest = max(slowest, time.perf_counter() - start)
 """
+CLOSED_FORMS = """
+slowest = 0
+for sizes in (Uniform(n), Geometric(x), Poisson(mu), PowerLaw(alpha)):
+    for form in (theory.critical_q, theory.consensus_prefactor, theory.exit_steepness, theory.diffusion):
+        slowest = max(slowest, alone(lambda: form(sizes)))
+"""
+PROOFS = """
+a = sympy.Symbol("a", positive=True)
+built_in = (rules.Majority(), rules.Majority("coin"), rules.MajorityMinority(a), rules.Contrarians(a), rules.QVoter(0))
+models = [Model(sizes, rule=rule) for rule in built_in for sizes in (Uniform(n), Geometric(x))]
+slowest = max(alone(lambda: prove("relaxation_rate", model)) for model in models)
+"""
+OWN_RULE = """
+rule = rules.Cases({3 * l > 2 * n: {n: l / n, l: 1 - l / n}, 3 * l < n: {0: 1 - l / n, l: l / n}})
+prove("critical_q", Model(Uniform(n), rule=rule))
+"""
+FRESH = """
+import os, theory
+from theory import Empirical, Poisson, asymptotic, pair_approximation, rules
+from theory.symbols import c, l
+mu = sympy.Symbol("mu", positive=True)
+
+def prove(quantity, model):
+    assert derive(quantity, model).verify().proved
+
+def alone(task):
+    'The seconds that it takes in a copy of this process, so that no task fills a cache for the next.'
+    read, write = os.pipe()
+    if not os.fork():
+        start = time.perf_counter()
+        task()
+        os.write(write, str(time.perf_counter() - start).encode())
+        os._exit(0)
+    os.close(write)
+    os.wait()
+    return float(os.read(read, 64))
+"""
+SUMMATION = ("`sympy.summation` of ⟨n⟩ alone", "sympy.summation(n * x**n, (n, 3, sympy.oo))")
+GOSPER = (
+    "`gosper_term` of one moment",
+    "sympy.concrete.gosper.gosper_term((l - n * c) * sympy.binomial(n, l) * c**l * (1 - c) ** (n - l), l)",
+)
+MANY_SIZES = "Empirical(dict.fromkeys(range(3, 31), 1))"
 
 
 class Case(NamedTuple):
@@ -54,10 +97,12 @@ CASES = [
         "slowest of 102 derivations",
         PRELUDE,
         DERIVATIONS,
-        "`sympy.summation` of ⟨n⟩ alone",
-        "sympy.summation(n * x**n, (n, 3, sympy.oo))",
+        *SUMMATION,
         1,
     ),
+    Case("slowest first closed form of strict majority", PRELUDE + FRESH, CLOSED_FORMS, *SUMMATION, 1),
+    Case("slowest derivation and proof of a built-in rule", PRELUDE + FRESH, PROOFS, *GOSPER, 5),
+    Case("derivation and proof of a user's `Cases`", PRELUDE + FRESH, OWN_RULE, *GOSPER, 10),
     Case(
         "q_c(α = 2.75) to 50 digits",
         PRELUDE + BY_QUADRATURE,
@@ -81,6 +126,30 @@ CASES = [
         "the same, cut at 10^5",
         "sympy.N(critical_q(PowerLaw(2.25), 10**5), 50)",
         1,
+    ),
+    Case(
+        "limit of the exit curve at α = 2, 101 points",
+        PRELUDE + FRESH,
+        "asymptotic.exit_probability(PowerLaw(2), 10**6, [0.49 + k / 5000 for k in range(101)], law='limit')",
+        "the erf law at α = 4",
+        "asymptotic.exit_probability(PowerLaw(4), 10**6, [0.49 + k / 5000 for k in range(101)])",
+        1,
+    ),
+    Case(
+        "an action, for geometric sizes",
+        PRELUDE + FRESH,
+        "asymptotic.action(Model(Geometric(mean=5), q=0.1, p=0.6), 0.1, 0.4)",
+        "the fixed points of that model",
+        "theory.fixed_points(Model(Geometric(mean=5), q=0.1, p=0.6))",
+        1,
+    ),
+    Case(
+        "pair approximation, 100 degrees and sizes to 30",
+        PRELUDE + FRESH,
+        f"pair_approximation.critical_q({MANY_SIZES}, degree={{d: d**-2.5 for d in range(2, 102)}})",
+        "the same, with one degree",
+        f"pair_approximation.critical_q({MANY_SIZES}, degree=4)",
+        10,
     ),
     Case(
         "import and first simulation, kernels cached",
