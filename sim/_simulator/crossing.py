@@ -46,7 +46,7 @@ class Crossing(Shown):
     cumulant: float
     """The cumulant there."""
     curves: dict[int, BinderCurve]
-    """For each N: the arrays ``q``, ``mean`` and ``stderr`` of every cumulant that the search measured."""
+    """For each N: the arrays ``q``, ``mean`` and ``stderr`` of the cumulant, at every q that the search tried."""
     precision: float
     """The standard error that was asked for."""
     seed: int

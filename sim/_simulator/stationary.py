@@ -156,8 +156,8 @@ class Round:
         return (stderr / wanted) ** 2 if wanted > 0 else 0.0
 
     def reaches(self, precision: float) -> bool:
-        """Within a seventh, since to insist would favour the rounds whose error happens to look small."""
-        return self.shortfall(precision) < 1.3
+        """Within a fifth or so, since to insist would favour the rounds whose error happens to look small."""
+        return self.shortfall(precision) < 1.5
 
 
 def last_round(task: Job, seed: int, runs: int, precision: float, workers: int, carry_on: CarryOn) -> Round | None:
@@ -187,7 +187,7 @@ def _next_plan(latest: Round, precision: float, room: float) -> Plan:
     if not (latest.is_long and latest.starts_agree):
         longer = growth = 4 if latest.is_long else min(max(2, 2.5 * SETTLED * latest.tau / span), 4)
     else:  # more runs serve the error bar, and longer ones the burn-in
-        growth = max(1.15 * latest.shortfall(precision), 2)
+        growth = max(1.5 * latest.shortfall(precision), 2)
         growth = growth if growth < 200 else math.sqrt(growth)  # a large step is first measured better
         longer = max(math.sqrt(growth), 2)
     growth = min(growth, room / latest.plan.updates)

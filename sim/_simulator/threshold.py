@@ -113,7 +113,8 @@ class Search:
         return cumulant
 
     def curves(self) -> dict[int, BinderCurve]:
-        probes = sorted(self.probes, key=lambda probe: probe.q)
+        latest = {round(probe.q, 12): probe for probe in self.probes}  # where a q recurs, the later is the finer
+        probes = [latest[q] for q in sorted(latest)]
         points = np.array([[(probe.q, each.mean, each.stderr) for each in probe.cumulants] for probe in probes])
         return {N: BinderCurve(*points[:, index].T) for index, N in enumerate(self.models)}
 
@@ -231,27 +232,32 @@ def _look_beyond(search: Search, q: float, step: float) -> None:
 
 
 def _refine(search: Search, low: float, high: float, wanted: float) -> tuple[Measurement, float]:
-    """The crossing, and the cumulant there."""
+    """The crossing, and the cumulant there.
+
+    A pass that found the zero is never the last, unless an earlier one has aimed it. To stop at the first error that
+    looks small would favour the fits that are too steep by chance.
+    """
     centre, reach, precision, best = (low + high) / 2, high - low, ROUGH, None
     for _ in range(PASSES):
         reach = min(reach, centre / 2, 1 - centre)
         probes = [search.probe(centre + reach * x, precision) for x in NODES.tolist()]
         slopes, errors = np.array([probe.slope for probe in probes]).T
-        reached = np.median([probe.cumulants[-1].stderr / max(abs(probe.cumulants[-1].mean), 0.25) for probe in probes])
-        is_exhausted = not all(probe.cumulants[-1].is_precise for probe in probes)
+        largest = [probe.cumulants[-1] for probe in probes]
+        precision = min(precision, np.median([each.stderr / max(abs(each.mean), 0.25) for each in largest]).item())
         if zero := _zero(slopes, errors):
+            was_aimed = best is not None and abs(zero.mean) < 0.6
             cumulants = [np.mean([each.mean for each in probe.cumulants]) for probe in probes]
             centre, stderr = centre + reach * zero.mean, reach * zero.stderr
             best = Measurement(centre, stderr), float(_fit_at(zero.mean) @ cumulants)
-            if stderr <= wanted:
+            if was_aimed and stderr <= wanted:
                 break
-            gain = min(max(stderr / (0.85 * wanted), 1.4), 4)
-            reach, precision = np.clip(8 * stderr / gain, reach / 2, reach).item(), min(reached, precision) / gain
+            gain = min(max(stderr / (0.75 * wanted), 1), 4)
+            reach, precision = min(10 * stderr / gain, reach), precision / gain
         elif abs(slopes.sum()) > 3 * np.linalg.norm(errors):  # the crossing lies to one side
-            centre = np.clip(centre + reach * np.sign(slopes.sum()), EDGE, 1 - EDGE).item()
+            centre = min(max(centre + reach * np.sign(slopes.sum()).item(), EDGE), 1 - EDGE)
         else:
-            precision = min(reached, precision) / 2
-        if is_exhausted:
+            precision /= 1.5
+        if not all(each.is_precise for each in largest):
             break
     if best is None:
         raise _no_crossing(search, f"near q = {centre:.3g} they do not change order beyond their errors")
@@ -259,14 +265,15 @@ def _refine(search: Search, low: float, high: float, wanted: float) -> tuple[Mea
 
 
 def _zero(slopes: Floats, errors: Floats) -> Measurement | None:
-    """Where between the nodes the parabola through D falls through zero, if it does so beyond doubt."""
+    """Where between the nodes the parabola through D falls through zero, if it clearly falls."""
     parabola = polynomial.Polynomial(polynomial.polyfit(NODES, slopes, 2))
     fall, its_error = -NODES @ slopes, np.linalg.norm(NODES * errors)
-    if fall < 3.5 * its_error or not parabola(-1) > 0 > parabola(1):
+    if fall < 3 * its_error or not parabola(-1) > 0 > parabola(1):
         return None
     roots = parabola.roots().real
     x = float(roots[np.argmin(np.abs(roots))])
-    return Measurement(x, float(np.linalg.norm(_fit_at(x) * errors) / abs(parabola.deriv()(x))))
+    steepness = abs(parabola.deriv()(x)) * (1 - its_error / fall)  # it is measured too, and may be less
+    return Measurement(x, float(np.linalg.norm(_fit_at(x) * errors) / steepness))
 
 
 def _fit_at(x: float) -> Floats:

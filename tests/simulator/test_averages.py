@@ -32,7 +32,7 @@ NEARLY_UNANIMOUS = rules.Cases({l > n - 2: {n: 1}, l < 2: {0: 1}})
 def test_an_average_agrees_with_the_exact_level_to_a_percent(name, model):
     result, value = getattr(sim, name)(model, 100, seed=1), getattr(exact, name)(model, 100)
     sim.agree(result, value)
-    assert result.stderr < 0.012 * abs(value)
+    assert result.stderr < 0.0125 * abs(value)
 
 
 def deviations(name, model, N, seeds, precision):

@@ -24,7 +24,7 @@ def test_the_threshold_of_triples():
     crossing = sim.critical_q(Model(Uniform(3), q=q), [500, 100], precision=0.006, seed=1)
     sim.agree(crossing, exact_crossing(Model(Uniform(3)), 100, 500, (0.3, 0.35)))
     assert crossing.stderr <= 0.006 and 0.15 < crossing.cumulant < 0.45
-    assert list(crossing.curves) == [100, 500] and np.all(np.diff(crossing.curves[100].q) >= 0)
+    assert list(crossing.curves) == [100, 500] and np.all(np.diff(crossing.curves[100].q) > 0)
     assert len(pickle.loads(pickle.dumps(crossing)).to_frame()) == 2 * len(crossing.curves[100].q)
     assert len(crossing.plot(Figure().subplots()).containers) == 2 and crossing._repr_png_().startswith(b"\x89PNG")
 
@@ -46,7 +46,7 @@ def test_the_default_precision_with_thousands_of_agents(degree, threshold):
     else:
         crossing = sim.critical_q(Uniform(3), [1000, 4000], seed=1)
     assert crossing.stderr <= 0.003
-    sim.agree(crossing, threshold, allowance=0.003)  # the exact crossing of these two sizes is 0.002 below 1/3
+    sim.agree(crossing, threshold, allowance=0.001)  # for the shift of a crossing at finite sizes
 
 
 @pytest.mark.long
