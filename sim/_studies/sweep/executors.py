@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import reprlib
 import time
+import traceback
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
@@ -111,6 +112,10 @@ class Dask(Workers):
                 return future.result()
         except KilledWorker:
             raise WorkerKilledError from None
+        except (AttributeError, TypeError, ValueError) as error:
+            if traceback.extract_tb(error.__traceback__)[-1].name == "_cascade_future":
+                raise WorkerKilledError from None  # Dask's executor trips if a worker dies just as its result arrives
+            raise
 
     def watch(self, is_idle: bool) -> None:
         if is_idle and time.monotonic() < self._last_news + PATIENCE:

@@ -90,7 +90,7 @@ def some_fail(claims, name):
     return any(claim.row().verdict == "fail" for claim in sorted(claims, key=lambda claim: word not in claim.quantity))
 
 
-@pytest.mark.parametrize("percent", [3, -3])
+@pytest.mark.parametrize("percent", [3, pytest.param(-3, marks=pytest.mark.long)])
 def test_each_public_function_is_caught(claims, percent, monkeypatch):
     for module, name in CLOSED_FORMS:
         with monkeypatch.context() as patch:

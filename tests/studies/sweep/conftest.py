@@ -30,7 +30,7 @@ def mixed():
     majority = rules.Rule(lambda n, l: {l: 1} if 2 * l == n else {n * (2 * l > n): 1})
     hypergraph = random_hypergraph(Uniform(3), 100, 2000, seed=1)
     return {
-        "models": [PowerLaw(2.75), Model(Geometric(mean=4, n_max=7), rule=majority), hypergraph, Uniform(101)],
+        "models": [PowerLaw(4.5), Model(Geometric(mean=4, n_max=7), rule=majority), hypergraph, Uniform(101)],
         "N": 100,
         "observables": "disordering_time",
         "levels": ["fokker_planck", "exact", "sim"],

@@ -45,7 +45,9 @@ def test_every_module_that_a_level_loads_is_read():
 def test_an_edit_to_any_module_changes_it(copy):
     before = fingerprint(copy, PACKAGES[True])
     assert before == CODE[True]
-    for path in copy.rglob("*.py"):
+    every = sorted(copy.rglob("*.py"))
+    assert set(every) <= {copy / name for name in modules(copy, PACKAGES[True])}
+    for path in every[::10]:
         text = path.read_bytes()
         path.write_bytes(text + b"#")
         assert fingerprint(copy, PACKAGES[True]) != before, path

@@ -86,7 +86,7 @@ def test_a_stopped_command_resumes(fault, code, tmp_path, computed):
         try:
             wait_until(lambda: len(saved(tmp_path)) > 3 or process.poll() is not None)
             process.send_signal(fault)
-            assert process.wait(60) == code
+            assert process.wait(60) == code, process.stderr.read().decode()
         finally:
             process.kill()
         assert b"Traceback" not in process.stderr.read()
@@ -116,6 +116,18 @@ def test_ctrl_c_keeps_the_finished_runs_of_an_unfinished_block(tmp_path, monkeyp
         sim.sweep(**request, store=tmp_path)
     assert saved_runs(tmp_path) == {0}
     same(sim.sweep(**request, store=tmp_path), request)
+
+
+def test_ctrl_c_stays_one_if_a_library_trips_over_it(tmp_path, monkeypatch):
+    def interrupted(*_, **__):
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise ValueError("the zip file is still being written")
+
+    monkeypatch.setattr(np, "savez_compressed", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        sim.sweep(**SMALL, store=tmp_path)
 
 
 def flipped(data):
