@@ -55,6 +55,6 @@ def test_fixed_points_next_to_the_threshold():
     assert [stable for _, stable in theory.fixed_points(Model(PowerLaw(2.5), q=0.99))] == [True, False, True]
 
 
-def test_weights_beyond_floats_are_refused():
-    with pytest.raises(ModelError, match="range of floats"):
-        theory.fixed_points(PowerLaw(700))
+def test_weights_beyond_floats_are_scaled_into_them():
+    steep, single = (theory.fixed_points(Model(sizes, q=0.1)) for sizes in (PowerLaw(700), Uniform(3)))
+    assert [point.c for point in steep] == pytest.approx([point.c for point in single], rel=1e-12)

@@ -17,9 +17,10 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Integer, Rational, S, oo
 
+from theory._algebra import group
 from theory._algebra.reduction import Classes, Edge, Form, expression
 from theory._algebra.summand import Piece, Summand
-from theory._base.errors import ModelError
+from theory._base.errors import MAX_DIGITS, ModelError
 from theory._base.mesh import Node
 from theory._base.numbers import show
 from theory._base.precision import Context, Real, add_up, real
@@ -32,6 +33,9 @@ from .lattice import Lattice, Rationals, degree
 from .tabulated import Tabulated
 
 Term = Summand | Tabulated
+
+FEW = 30
+"""So many sizes may be evaluated one by one."""
 
 
 class Series(NamedTuple):
@@ -66,7 +70,17 @@ def value(weights: Weights, summand: Term, point: Expr, bits: int, spare: int | 
         return infinite
     factor, summand = summand.regular_at(point)
     parts = summand.parts if summand.form is None else lambda *arguments: _parts(summand, *arguments)
+    if summand.form and not summand.is_chord and 0 < len(weights.table) <= FEW and point not in (0, S.Half, 1):
+        summed = add_up(lambda ctx: parts(ctx, weights, point), bits, spare=1)
+        return factor * (summed or _far_in_a_tail(weights, summand, point, bits))
     return factor * add_up(lambda ctx: parts(ctx, weights, point), bits + _lost_bits(weights), spare)
+
+
+def _far_in_a_tail(weights: Weights, summand: Summand, point: Expr, bits: int) -> Expr:
+    """Summation by parts cancels where a large group's vote is all but certain. Its own formula does not."""
+    terms = (weight * group.of_size(summand.plain, size, point, summand.order) for size, weight in weights.table)
+    number = sympy.Add(*terms).evalf(bits // 3 + 1, maxn=MAX_DIGITS)
+    return number if number.is_Float and number._prec >= bits else S.Zero
 
 
 def _lost_bits(weights: Weights) -> int:

@@ -46,7 +46,9 @@ def series(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -
 
 def leading_term(node: SizeSum, x: Symbol, logx: Expr | None, cdir: int) -> Expr:
     large = sympy.Dummy(positive=True)
-    if (model := _singular(node.xreplace({x: (cdir or 1) / large}), large)) is not None:
+    if not isinstance(turned := node.xreplace({x: (cdir or 1) / large}), type(node)):
+        raise sympy.PoleError(f"{node} diverges on this side")
+    if (model := _singular(turned, large)) is not None:
         return _leading(model, large).xreplace({large: (cdir or 1) / x})
     for power, coefficient in islice(_taylor(node, x, strict=False), 8):
         if coefficient != 0:

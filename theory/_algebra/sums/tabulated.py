@@ -93,7 +93,8 @@ class Tabulated:
         if not (last.is_Integer and last <= MAX_RULE_GROUP):
             raise ModelError(
                 f"the sum over sizes has no closed form for {self.rule}, and it would need groups up to {last}; "
-                f"give the sizes as numbers, with a cutoff n_max of at most {MAX_RULE_GROUP}"
+                f"give the sizes as numbers, with a cutoff n_max of at most {MAX_RULE_GROUP} "
+                "(a Cases has a closed form if its cuts need few residue classes of n)"
             )
         return weights.items(int(last))
 

@@ -11,6 +11,7 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr
 from sympy.core.relational import Relational
+from sympy.printing.printer import Printer
 
 from theory._base.errors import ModelError
 from theory._base.precision import Context, Real, context, real
@@ -36,6 +37,12 @@ class Tabulated(sympy.Function):
         if not n.is_Integer:
             return None
         return entries[n - 1] if n <= len(entries) else sympy.S.Zero
+
+    def _sympystr(self, printer: Printer) -> str:
+        return f"pmf({printer._print(self.args[0])})"
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        return rf"\operatorname{{pmf}}({printer._print(self.args[0])})" + (f"^{{{exp}}}" if exp else "")
 
 
 @lru_cache(maxsize=512)

@@ -99,6 +99,11 @@ class Sizes(ABC):
         """The condition on its symbols under which this is a law."""
         return sympy.true
 
+    @property
+    def _proviso(self) -> Boolean:
+        """The part of `_domain` that a result must state, since a reader would not know it from the family's name."""
+        return sympy.true
+
     def _log_tail_bound(self, N: int | None, cut: int) -> float:
         """`_log_tail` for a cut below the largest size."""
         return 0.0

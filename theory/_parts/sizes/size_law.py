@@ -118,8 +118,18 @@ class SizeLaw(Tailed):
 
     @property
     def _domain(self) -> Boolean:
-        first = sympy.And(*(self._weight(Integer(n)) >= 0 for n in range(self.n_min, self.n_min + 2)))
-        return super()._domain & (first if self.n_max is None else sympy.true)
+        return super()._domain & self._proviso
+
+    @property
+    def _proviso(self) -> Boolean:
+        """The mass is finite, and the weight is not negative at the smallest size."""
+        factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(self._weight(SIZE)))
+        bases = [base for base, power in factors if base.free_symbols - {SIZE} and not power.is_even]
+        at_first = [base.xreplace({SIZE: Integer(self.n_min)}) for base in bases]
+        doubtful = [value for value in at_first if not value.is_nonnegative]
+        weights = Weights(self._weight(SIZE), self.n_min, self.largest())
+        has_mass = weights.decay.converges() if weights.largest == oo and weights.decay else sympy.true
+        return has_mass & (sympy.Mul(*doubtful) >= 0)
 
     @property
     def _parameters(self) -> dict[Symbol, Expr]:
