@@ -70,8 +70,8 @@ def spoiled(step):
         yield replace(step, right=step.right * (1 + Rational(1, 10**15)))
     if step.right.has(n) and not step.conditions:
         yield replace(step, right=step.right + Even(n))
-        yield replace(step, right=step.right + Piecewise((1, Eq(n, 23)), (0, True)))
-        yield replace(step, right=step.right + Piecewise((1, n > 1000), (0, True)))
+        yield replace(step, right=step.right + Piecewise((1, Eq(n, 9)), (0, True)))
+        yield replace(step, right=step.right + Piecewise((1, n > 45), (0, True)))
 
 
 def fails_at(derivation, index, step):
