@@ -16,11 +16,11 @@ from theory._large_n.single_agents import require_last_step
 from theory._large_n.steady import depths
 from theory._large_n.traps import Journey, to_consensus
 
-_LOG_FACTOR = 0.1
-"""ln of the factor by which a misjudged exponent may change a time without a warning."""
+_RARE = 1
+"""An escape is rare once N times its barrier exceeds this. Even if the exponents agree, the prefactors differ."""
 
 _CHANCE = 0.01
-"""By how much it may change the chance of an outcome without a refusal."""
+"""By how much a misjudged exponent may change the chance of an outcome without a refusal."""
 
 
 def check_jumps(land: Landscape) -> None:
@@ -55,22 +55,15 @@ def check_traps(journey: Journey, N: int, start: float, is_random: bool) -> None
     trap = journey.worst_trap(start, is_random, diffusive_momentum)
     try:
         exponent = journey.true_exponent(start, is_random)
-        error, truth = abs(max(exponent, 0) - max(trap.exponent, 0)), f"about exp({exponent:.3g} N)"
+        truth = f"about exp({exponent:.3g} N)"
     except ModelError:
-        error, truth = trap.exponent, "set by single large groups"
-    if N * error + (N * trap.exponent > 1) * _last_step(journey, trap.c) > _LOG_FACTOR:
+        exponent, truth = trap.exponent, "set by single large groups"
+    if N * max(exponent, trap.exponent) > _RARE:
         warn(
             f"{journey.landscape.model} spends its time in the metastable state c = {trap.c:.6g}, and a diffusion "
             f"misjudges the escape: its time grows as exp({trap.exponent:.3g} N), and the truth is {truth}; "
             "use theory.exact"
         )
-
-
-def _last_step(journey: Journey, trap: float) -> float:
-    """What one group's jump costs at a goal that lies uphill: a diffusion misplaces its boundary by about so much."""
-    land, goals = journey.landscape, np.array(journey.goals)
-    outward = np.sign(goals - trap)
-    return float(np.max(outward * diffusive_momentum(land, goals - 1e-9 * outward), initial=0)) * land.flow.mean_size
 
 
 def check_exits(land: Landscape, N: int, starts: Floats) -> None:
