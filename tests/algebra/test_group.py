@@ -149,6 +149,11 @@ def test_series_and_limits_for_large_groups():
     assert float(b(j).diff(j).subs(j, 7)) == pytest.approx(float((b(7.001) - b(6.999)) / 0.002), rel=1e-6)
 
 
+def test_simplify_knows_the_papers_numbers():
+    leverage = 2 ** (2 - n) * S(n)
+    assert sympy.simplify(1 - 1 / b(Pairs(n)) - leverage / (leverage + n)) == 0
+
+
 def test_sympys_own_lambdify():
     assert sympy.lambdify(n, [S(n), K(n)])(30) == pytest.approx([float(S(30)), float(K(30))], rel=1e-13)
     formula = of_size(summand(RULES[7], "square"), n).subs(a, HALF)

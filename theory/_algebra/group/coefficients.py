@@ -47,6 +47,10 @@ class _OfSize(sympy.Function):
     def doit(self, **hints: object) -> Expr:
         return self.opened.doit()
 
+    def normal(self) -> Expr:
+        """`simplify` begins with this, and then sees that the number and a result in b_j are alike."""
+        return self.opened
+
     def _eval_expand_func(self, **hints: object) -> Expr:
         return self.doit()
 

@@ -1,6 +1,7 @@
 """Check each step of a derivation: by algebra from the steps before, or for every n from the rule, or at samples."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Tuple
@@ -24,10 +25,11 @@ Finding = tuple[bool, str]
 
 def verdicts(steps: Sequence[Step], model: Model, N: Expr | None) -> Iterator[Finding]:
     """For each step, whether its three sides are equal, given the steps before it."""
-    checker = _Checker(model, N)
+    checker = _checker(model, N)
+    known: dict[Expr, Expr] = {}
     for step in steps:
         try:
-            yield checker.check(step)
+            yield checker.check(step, known)
         except Unreadable as error:
             yield False, f"symbolically, but {error}"
 
@@ -35,19 +37,19 @@ def verdicts(steps: Sequence[Step], model: Model, N: Expr | None) -> Iterator[Fi
 class _Checker:
     def __init__(self, model: Model, N: Expr | None) -> None:
         self.model, self.N, self.values = model, N, Values(model, N)
-        self.known: dict[Expr, Expr] = {}
+        self.compare = lru_cache(maxsize=256)(self._compare)
 
-    def check(self, step: Step) -> Finding:
+    def check(self, step: Step, known: dict[Expr, Expr]) -> Finding:
         """A new name takes its value from the step. Any other left side is a claim of its own."""
-        left, source, right = (formal(side, self.known, self.model.p) for side in (step.left, step.source, step.right))
-        is_new = isinstance(step.left, Name) and (step.left not in self.known or step.source.has(ForSize))
+        left, source, right = (formal(side, known, self.model.p) for side in (step.left, step.source, step.right))
+        is_new = isinstance(step.left, Name) and (step.left not in known or step.source.has(ForSize))
         if is_new:  # a value in full would hide the quantity that it is the value of
-            self.known[step.left] = right if _is_formal(right) or not _is_formal(source) else source
+            known[step.left] = right if _is_formal(right) or not _is_formal(source) else source
         for certificate in step.proof:
             checked(certificate)
         if unknown := Tuple(source, right).atoms(Name):
             raise Unreadable(f"no earlier step defines {', '.join(sorted(map(str, unknown)))}")
-        findings = [self._compare(Tuple(side, right), step) for side in dict.fromkeys([source] + [left] * (not is_new))]
+        findings = [self.compare(Tuple(side, right), step) for side in dict.fromkeys([source] + [left] * (not is_new))]
         return min(findings, key=lambda finding: (finding[0], finding[1].startswith("symbolically")))
 
     def _compare(self, claim: Claim, step: Step) -> Finding:
@@ -87,6 +89,10 @@ class _Checker:
         except NotImplementedError as error:
             raise Unreadable(f"SymPy finds no limit of {term}") from error
         return sympy.Add(*limits) / len(limits)
+
+
+_checker = lru_cache(maxsize=16)(_Checker)
+"""The derivations of one model share most of their steps."""
 
 
 def _is_formal(side: Expr) -> bool:
