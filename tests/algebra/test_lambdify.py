@@ -44,7 +44,7 @@ def test_the_drift_is_the_incomplete_beta_function(backend):
     assert [float(v(0.51, 0.2, 2001)), float(fixed(0.51))] == pytest.approx([expected] * 2, rel=1e-11)
 
 
-@pytest.mark.parametrize("backend", ["numpy", "numba", "mpmath"])
+@pytest.mark.parametrize("backend", ["numpy", pytest.param("numba", marks=pytest.mark.long), "mpmath"])
 def test_parameters_as_arguments(backend):
     cases = [
         (n, theory.critical_q(Uniform(n)), [3, 4, 1200, 10**6], lambda value: theory.critical_q(Uniform(value))),

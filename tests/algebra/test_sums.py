@@ -133,6 +133,15 @@ def test_the_quadrature_and_the_expansion_of_a_power_tail_agree():
         assert agree(by_series, by_quadrature, 20)
 
 
+@pytest.mark.long
+@pytest.mark.parametrize(("rule", "point"), [(rules.Majority(), "0.501"), (THIRDS, "1/3")], ids=str)
+def test_the_tails_by_quadrature_and_by_zeta_functions_agree(rule, point):
+    forms = [theory.drift(Model(sizes, rule=rule)) for sizes in (PowerLaw(2.75), SizeLaw(2 * n**-2.75))]
+    by_zeta, by_quadrature = (form.subs(c, Rational(point)).evalf(18) for form in forms)
+    assert abs(by_quadrature / by_zeta - 1) < 1e-17
+    assert theory.lambdify(c, forms[1])(0.5001) == pytest.approx(theory.lambdify(c, forms[0])(0.5001), rel=1e-12)
+
+
 def test_convergence_follows_the_growth_of_the_summand():
     weights, drift = PowerLaw(alpha)._weights(), moment(rules.Majority(), "drift")
     assert converges(weights, drift.derivative()) == (alpha > Rational(5, 2))

@@ -57,7 +57,7 @@ def test_series_in_which_only_small_sizes_count():
 
 @pytest.mark.parametrize(
     ("form", "symbol", "point"),
-    [(lambda: drift(PowerLaw(6)), c, HALF), (lambda: mean_size(SizeLaw((n + mu) ** -4)), mu, 1)],
+    [(lambda: drift(PowerLaw(6)), c, HALF), (lambda: mean_size(SizeLaw((n + mu) ** -4, n_max=50)), mu, 1)],
 )
 def test_a_taylor_series_errs_by_its_order(form, symbol, point):
     error = form() - series(form(), symbol, point, 3).removeO()
