@@ -1,7 +1,7 @@
 """What the studies and the presentation in `sim` use of the theory, beside the public names and `theory._question`."""
 
 from theory._export.printer import typeset
-from theory._parts.sizes import FAMILIES, SMALLEST, Listed
+from theory._parts.sizes import FAMILIES, SMALLEST, Listed, Slider
 from theory._read import FORMATS
 from theory._results import QUANTITIES
 from theory._results.flow import FixedPoint, flow
@@ -16,6 +16,7 @@ __all__ = [
     "FixedPoint",
     "JumpLaw",
     "Listed",
+    "Slider",
     "affordable",
     "flow",
     "typeset",

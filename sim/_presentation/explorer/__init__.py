@@ -1,6 +1,7 @@
 """The interactive explorer. It loads ipywidgets and matplotlib, so import it only when it is asked for."""
 
 from .app import Explorer
-from .measurement import Measurement
+from .measurement import STARTS, Measurement
+from .portrait import Portrait
 
-__all__ = ["Explorer", "Measurement"]
+__all__ = ["STARTS", "Explorer", "Measurement", "Portrait"]

@@ -27,10 +27,12 @@ class Explorer(widgets.VBox):
         self._button = widgets.Button(description="Simulate", button_style="primary", layout={"flex": "none"})
         self._button.on_click(self._measure)
         self._measured = widgets.HTML(layout={"margin": "2px 0 0 14px"})
+        self._paths = widgets.Image(format="png", layout={"width": "100%", "display": "none"})
         self._results = widgets.VBox(
             [
                 self._picture,
                 widgets.HBox([self._button, self._measured], layout={"margin": "0 0 10px"}),
+                self._paths,
                 widgets.HBox([self._of_rule, self._of_field], layout={"flex_flow": "row wrap"}),
             ]
         )
@@ -51,7 +53,7 @@ class Explorer(widgets.VBox):
         return "The explorer. It shows in JupyterLab, with a running kernel."
 
     def _show(self, _: Any = None) -> None:
-        self._measured.value = ""
+        self._measured.value, self._paths.value, self._paths.layout.display = "", b"", "none"
         with _errors_in(self._message):
             portrait = Portrait(self.model, self.N)
             shown = self._plot.png(portrait), sheet.of_rule(portrait), sheet.of_field(portrait)
@@ -67,8 +69,9 @@ class Explorer(widgets.VBox):
             if (N := self.N) is None:
                 raise ModelError("N = ∞ cannot be simulated; choose a finite N")
             portrait = Portrait(model := self.model, N)
-            measurement = self._simulate(observable := observable_of(model, N), model, N)
+            measurement = self._simulate(observable := observable_of(model, N), portrait, N)
             self._picture.value = self._plot.png(portrait, measurement)
+            self._paths.value, self._paths.layout.display = plot.paths_png(portrait, measurement), None
             self._measured.value = comparison(observable, model, N, measurement)
 
 

@@ -1,14 +1,14 @@
 """The widgets that state a model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
 from sim._presentation.commands.options import parse_integer, parse_sizes
-from theory import Empirical, Geometric, Model, ModelError, PowerLaw, Uniform, rules
-from theory._for_studies import SMALLEST, Listed
-from theory._question import MAX_N, refuse_symbols, show
+from theory import Model, ModelError, rules
+from theory._for_studies import FAMILIES, SMALLEST, Slider
+from theory._question import MAX_N, Sizes, refuse_symbols, require_constant_field, show
 
 GIVEN = "as given"
 """The choice that stands for sizes or a rule which the widgets cannot state, such as a user's own rule."""
@@ -30,7 +30,7 @@ class Chooser(widgets.VBox):
     """A menu, above the knobs of whatever is chosen in it."""
 
     def __init__(self, label: str, choices: dict[str, Choice], start: Any, on_change: Callable[..., None]) -> None:
-        super().__init__(layout=_column())
+        super().__init__()
         name = next((name for name, choice in choices.items() if _adopt(choice, start)), GIVEN)
         self.choices = choices | ({GIVEN: Choice([], lambda: start, lambda _: [])} if name == GIVEN else {})
         self.menu = _widget(widgets.Dropdown, label, options=list(self.choices), value=name)
@@ -47,15 +47,20 @@ class Chooser(widgets.VBox):
 
 
 class Controls(widgets.HBox):
-    """The sizes, the rule, q, p and N. They start at `model`, and call `on_change` whenever one of them moves."""
+    """The sizes, the rule, the zealots, q, p and N. They start at `model`, and call `on_change` when one moves."""
 
     def __init__(self, model: Model, on_change: Callable[..., None]) -> None:
-        refuse_symbols(model.sizes.free_symbols | model.q.free_symbols | model.p.free_symbols, str(model))
-        self.sizes = Chooser("sizes", _families(), model.sizes, on_change)
+        require_constant_field(model, "explorer")
+        refuse_symbols(model.sizes.free_symbols | model._field.free_symbols | model.zealots.free_symbols, str(model))
+        self.sizes = Chooser("sizes", {name: _family(each) for name, each in FAMILIES.items()}, model.sizes, on_change)
         self.rule = Chooser("rule", _rules(), model.rule, on_change)
         self.q = _slider("field q", float(model.q), 0, 1, 0.001, readout_format=".3f", continuous_update=True)
         self.p = _slider("bias p", float(model.p), 0, 1, 0.01, continuous_update=True)
-        room = max(1000, 10 * int(model.sizes.largest())) if isinstance(model.sizes, Listed) else 1000
+        self.zealots = [
+            _slider(f"zealots at {view}", float(fraction), 0, 1, 0.005, readout_format=".3f")
+            for view, fraction in zip(("+1", "−1"), model.zealots, strict=True)
+        ]
+        room = max(1000, 10 * int(largest)) if (largest := model.sizes.largest()).is_Integer else 1000
         self.N = _widget(
             widgets.SelectionSlider,
             "agents N",
@@ -63,52 +68,55 @@ class Controls(widgets.HBox):
             value=next((N for N in POPULATIONS if room <= N), POPULATIONS[-1]),
             continuous_update=False,
         )
-        for slider in (self.q, self.p, self.N):
+        for slider in (self.q, self.p, self.N, *self.zealots):
             slider.observe(on_change, "value")
         field = widgets.VBox([self.q, self.p, self.N], layout=_column())
-        super().__init__([self.sizes, self.rule, field], layout={"flex_flow": "row wrap"})
+        super().__init__(
+            [
+                widgets.VBox([self.sizes], layout=_column()),
+                widgets.VBox([self.rule, *self.zealots], layout=_column()),
+                field,
+            ],
+            layout={"flex_flow": "row wrap"},
+        )
 
     def model(self) -> Model:
-        return Model(self.sizes.chosen(), self.q.value, self.p.value, self.rule.chosen())
+        zealots = tuple(slider.value for slider in self.zealots)
+        return Model(self.sizes.chosen(), self.q.value, self.p.value, self.rule.chosen(), zealots)
 
     def population(self) -> int | None:
         return self.N.value if self.N.value in POPULATIONS else None
 
 
-def _families() -> dict[str, Choice]:
-    def n_max() -> widgets.Text:
-        return _widget(widgets.Text, "n_max", placeholder="none: cut at N", continuous_update=False)
+def _family(family: Callable[..., Sizes]) -> Choice:
+    """The knobs that a family asks for, and the ends of its range if it has them. Without any, it is a table."""
+    keywords: tuple[str, ...] = family._keywords  # type: ignore[attr-defined]
+    sliders: tuple[Slider, ...] = family._sliders  # type: ignore[attr-defined]
+    if not keywords:
+        table = _widget(widgets.Text, "size=weight", value="3=120, 4=31, 9=2", continuous_update=False)
+        return Choice([table], _from_table, lambda sizes: [_as_table(sizes.weights)])
+    knobs = {each.keyword: _slider(each.label, each.default, each.low, each.high, each.step) for each in sliders}
+    ends = {"n_max": "none: cut at N", "n_min": str(SMALLEST)}
+    for end in filter(keywords.__contains__, ends):
+        knobs[end] = _widget(widgets.Text, end, placeholder=ends[end], continuous_update=False)
 
-    def cutoff(text: str) -> int | None:
-        return parse_integer(text, "n_max", SMALLEST, MAX_N) if text.strip() else None
+    def make(*values: float | str) -> Sizes:
+        given = {key: value for key, value in zip(knobs, values, strict=True) if str(value).strip()}
+        return family(**given | {end: parse_integer(str(given[end]), end, 1, MAX_N) for end in ends if end in given})
 
-    return {
-        "uniform": Choice(
-            [_widget(widgets.IntSlider, "size n", value=3, min=1, max=60, continuous_update=False)],
-            Uniform,
-            lambda sizes: [int(sizes.n)],
-        ),
-        "geometric": Choice(
-            [_slider("mean", 5, SMALLEST, 50, 0.5), n_max()],
-            lambda mean, text: Geometric(mean=mean, n_max=cutoff(text)),
-            lambda sizes: [float(sizes.mean), str(sizes.n_max or "")],
-        ),
-        "power law": Choice(
-            [_slider("exponent α", 3, 1, 6, 0.05), n_max()],
-            lambda alpha, text: PowerLaw(alpha, n_max=cutoff(text)),
-            lambda sizes: [float(sizes.alpha), str(sizes.n_max or "")],
-        ),
-        "empirical": Choice(
-            [_widget(widgets.Text, "size=weight", value="3=120, 4=31, 9=2", continuous_update=False)],
-            _table,
-            lambda sizes: [", ".join(f"{size}={show(weight)}" for size, weight in sizes.weights.items())],
-        ),
-    }
+    def read(sizes: Sizes) -> list[float | str]:
+        return [str(getattr(sizes, key) or "") if key in ends else float(getattr(sizes, key)) for key in knobs]
+
+    return Choice(list(knobs.values()), make, read)
 
 
-def _table(text: str) -> Empirical:
+def _as_table(weights: Mapping[int, object]) -> str:
+    return ", ".join(f"{size}={show(weight)}" for size, weight in weights.items())
+
+
+def _from_table(text: str) -> Sizes:
     try:
-        return Empirical(parse_sizes(f"empirical:{text.strip(' ,')}").weights)  # type: ignore[attr-defined]
+        return parse_sizes(f"empirical:{text.strip(' ,')}")
     except ModelError as error:
         raise ModelError(f"{error} (the table lists each size with its weight, as in 3=120, 4=31)") from None
 
@@ -143,7 +151,7 @@ def _made(choice: Choice) -> Any:
 
 
 def _slider(label: str, value: float, least: float, most: float, step: float, **options: Any) -> widgets.FloatSlider:
-    options = {"continuous_update": False} | options
+    options = {"continuous_update": False, "readout_format": ".0f" if step == 1 else ".2f"} | options
     return _widget(widgets.FloatSlider, label, value=value, min=least, max=most, step=step, **options)
 
 

@@ -6,16 +6,21 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 import sympy
 
 from theory import Model, ModelError, asymptotic, exact
 from theory._for_studies import affordable
 from theory._question import absorbing_ends
 
+from .portrait import Floats, Portrait
 from .sheet import table
 
 EXACT_SECONDS = 0.5
 """The master equation is solved if it costs no more than this with every size kept."""
+
+STARTS = np.linspace(0.1, 0.9, 5)
+"""The paths start with each free agent at +1 by these chances."""
 
 _TITLES = {
     "consensus_time": "Consensus time from a random, balanced start",
@@ -30,10 +35,12 @@ class Measurement(NamedTuple):
     stderr: Sequence[float]
     time: str
     """The measured time in words, with whatever limits it."""
+    paths: Floats
+    """c(t) at the portrait's times, in a column for each run."""
 
 
-Simulate = Callable[[str, Model, int], Measurement]
-"""`simulate(observable, model, N)`, where the observable is "consensus_time" or "disordering_time"."""
+Simulate = Callable[[str, Portrait, int], Measurement]
+"""`simulate(observable, portrait, N)`, where the observable is "consensus_time" or "disordering_time"."""
 
 
 def observable_of(model: Model, N: int) -> str:

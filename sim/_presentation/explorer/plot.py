@@ -1,4 +1,4 @@
-"""The explorer's picture: the drift, the fixed points against q, and the phase diagram."""
+"""The explorer's pictures: the drift, the fixed points against q, and the phase diagram; and the paths."""
 
 import io
 from itertools import pairwise
@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LinearLocator
+from matplotlib.ticker import AutoLocator, LinearLocator
 
-from .measurement import Measurement
+from .measurement import STARTS, Measurement
 from .portrait import Portrait
 
 THEORY, HERE, MEASURED, GUIDE = "#0072B2", "#D55E00", "#009E73", "0.6"
@@ -78,6 +78,20 @@ class Picture:
         self._canvas.restore_region(self._backgrounds[last_q])
 
 
+def paths_png(portrait: Portrait, measurement: Measurement) -> bytes:
+    """Simulated paths of c, over the flow from the same starts."""
+    figure, times = Figure(figsize=(10.4, 2.6), dpi=170, facecolor="white"), portrait.times()
+    axes = figure.subplots(gridspec_kw={"left": 0.085, "right": 0.87, "bottom": 0.19, "top": 0.88})
+    _frame(axes, "Paths", "time $t$ in sweeps", "$c$", (-0.03, 1.03))
+    flow = axes.plot(times, portrait.paths(STARTS, times), color=THEORY, linewidth=2)
+    runs = axes.plot(times, measurement.paths, color=MEASURED, linewidth=0.6)
+    axes.set_xlim(0, times[-1])
+    axes.xaxis.set(major_locator=AutoLocator())
+    axes.legend([flow[0], runs[0]], ["flow", "simulated"], loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    figure.savefig(file := io.BytesIO(), format="png")
+    return file.getvalue()
+
+
 def _last_q(portrait: Portrait) -> float:
     cusp = np.nanmax([0, *portrait.spinodal()[0]])
     return next((zoom for zoom in ZOOMS if cusp and max(1.1 * cusp, portrait.q) <= zoom), 1)
@@ -87,7 +101,7 @@ def _drift(axes: Axes, portrait: Portrait, measurement: Measurement | None) -> N
     axes.axhline(0, color=GUIDE, linewidth=0.8)
     axes.plot(portrait.c, portrait.drift(), color=THEORY)
     points = [point.c for point in portrait.fixed_points]
-    for left, right in pairwise([0, *points, 1] if points else []):
+    for left, right in pairwise([portrait.least, *points, portrait.most] if points else []):
         if right - left > 0.1:
             arrow = ">" if portrait.flow.v(middle := (left + right) / 2) > 0 else "<"
             axes.plot(middle, 0, arrow, color="0.4", markersize=5)

@@ -8,8 +8,8 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
+import theory
 from theory import Model, ModelError, spinodal, symbols
-from theory import _results as closed
 from theory._for_studies import typeset
 from theory._question import consensus_ends
 
@@ -22,16 +22,17 @@ WIDTH = 150
 def of_rule(portrait: Portrait) -> str:
     """The results that do not depend on q and p."""
     model, N = replace(portrait.model, q=1), portrait.N
-    vote = typeset(closed.drift(replace(model, q=0), N))
+    vote = typeset(theory.drift(replace(model, q=0), N))
     vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
+    target = typeset(model.zealots[0] + (1 - sum(model.zealots)) * symbols.p)
     rows = {
-        "drift": _math(r"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle (p - c)"),
+        "drift": _math(rf"v(c) = (1 - q)\, \Delta M(c) + q \langle n\rangle ({target} - c)"),
         "the rule's part": _math(rf"\Delta M(c) = {vote}"),
-        "mean size": _result(r"\langle n\rangle", lambda: closed.mean_size(model, N)),
-        "leverage": _result(r"\mathcal{A}_1 = \Delta M'(1/2)", lambda: closed.mean_leverage(model, N)),
+        "mean size": _result(r"\langle n\rangle", lambda: theory.mean_size(model, N)),
+        "leverage": _result(r"\mathcal{A}_1 = \Delta M'(1/2)", lambda: theory.mean_leverage(model, N)),
         "threshold at p = ½": _result(
-            r"q_c = \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}",
-            lambda: closed.critical_q(model, N),
+            "q_c" + r" = \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}" * (not model.zealots),
+            lambda: theory.critical_q(model, N),
             "needs an even-handed rule that amplifies a majority",
         ),
     }
@@ -45,8 +46,8 @@ def of_field(portrait: Portrait) -> str:
         **_fixed_points(portrait),
         "spinodal at this p": _spinodal(model, N),
         "relaxation rate": _result(
-            r"\lambda = q \langle n\rangle - (1 - q) \mathcal{A}_1",
-            lambda: closed.relaxation_rate(model, N).evalf(),
+            r"\lambda" + r" = q \langle n\rangle - (1 - q) \mathcal{A}_1" * (not model.zealots),
+            lambda: theory.relaxation_rate(model, N).evalf(),
             "needs a fixed point at c = ½",
         ),
         "consensus time": _result(
@@ -56,12 +57,12 @@ def of_field(portrait: Portrait) -> str:
         ),
         "disordering time": _result(
             r"T \simeq \mathcal{B} \ln N,\quad \mathcal{B} = \frac{1}{2\lambda}",
-            lambda: closed.disordering_prefactor(model, N).evalf(),
+            lambda: theory.disordering_prefactor(model, N).evalf(),
             "needs c = ½ as the only stable point",
         ),
         "exit steepness": _result(
             r"\gamma" if N else r"\gamma / N",
-            lambda: closed.exit_steepness(model, N) if N else _steepness_per_agent(portrait),
+            lambda: theory.exit_steepness(model, N) if N else _steepness_per_agent(portrait),
             "needs q = 0, and a drift from c = ½ to both ends",
         ),
     }
@@ -99,13 +100,13 @@ def _consensus_prefactor(portrait: Portrait) -> Expr:
     ends = consensus_ends(portrait.model, portrait.N)
     if portrait.flow.has_drift and (push := portrait.flow.v(0.5)):
         ahead = [point.c for point in portrait.fixed_points if (point.c - 0.5) * push > 0]
-        if ahead != [int(push > 0)] or not ends[int(push > 0)]:
-            raise closed.no_logarithm(portrait.model, "c = 1/2 lies in the basin of a metastable state")
-    return closed.consensus_prefactor(portrait.model, portrait.N)
+        if len(ahead) > 1 or not ends[int(push > 0)]:
+            raise ModelError(f"in {portrait.model}, c = 1/2 lies in the basin of a metastable state")
+    return theory.consensus_prefactor(portrait.model, portrait.N)
 
 
 def _steepness_per_agent(portrait: Portrait) -> Expr:
-    return closed.exit_steepness(portrait.model, symbols.N, truncate=False) / symbols.N
+    return theory.exit_steepness(portrait.model, symbols.N, truncate=False) / symbols.N
 
 
 def _result(name: str, compute: Callable[[], Expr], otherwise: str = "does not apply") -> str:
