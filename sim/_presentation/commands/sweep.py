@@ -82,11 +82,12 @@ def counts(args: argparse.Namespace) -> dict[str, int | None]:
 def run(args: argparse.Namespace) -> int:
     target = None if args.output in (None, "-") else csv_path(args.output)
     axes = _axes(args)
+    axes.update(counts(args))
     needs_groups = args.quenched or "N" not in axes or "pair_approximation" in axes.get("levels", [])
     every_sizes = [options.parse_sizes(text, args, groups=needs_groups) for text in args.sizes or ["uniform:3"]]
     every_rule = [options.parse_rule(text) for text in args.rule or ["majority"]]
     models = [Model(sizes, 1, rule=rule) for sizes in every_sizes for rule in every_rule]  # the axes replace this q
-    frame = sweep(models, **axes | counts(args), quenched=args.quenched, store=args.store, executor=args.scheduler)
+    frame = sweep(models, **axes, quenched=args.quenched, store=args.store, executor=args.scheduler)
     try:
         if target is not None:
             write_csv(frame, target)

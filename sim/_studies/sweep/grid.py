@@ -130,7 +130,7 @@ def _rows(
     N = N or _nodes(sizes, questions)
     name, reason = str(sizes), ""
     try:
-        model = Model(sizes, 1 if q is None else q, p, own.rule, zealots)
+        model = Model(sizes, 1 if q is None else q, p, own.rule, zealots)  # type: ignore[arg-type]
         model = model if kappa is None else model.at_kappa(kappa, N)
         name, q = str(model), model.q
         if N is not None:
