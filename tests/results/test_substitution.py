@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 import sympy
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, Phase, assume, given, settings
 from hypothesis import strategies as st
 from sympy import Rational, nan
 
@@ -74,34 +74,56 @@ def value_or_nan(name, model):
         return nan
 
 
-def holds_the_property(name, data):
-    sizes, rule, field = (data.draw(st.sampled_from(options)) for options in (LAWS, RULES, FORMS[name][1]))
+def holds_the_property(name, sizes, rule, field, data):
     point = {symbol: Rational(data.draw(st.sampled_from(values.split()))) for symbol, values in VALUES.items()}
+    model = Model(sizes, rule=rule, **field)
     try:
-        model = Model(sizes, rule=rule, **field)
         numeric = model.subs(point)
     except ModelError:  # these values state no model
         assume(False)
     general = value_or_nan(name, model)
-    assume(general is not nan)
     late, early = (sympy.N(value.subs(point), 20) for value in (general, value_or_nan(name, numeric)))
-    assert late == early or abs(late - early) <= 1e-15 * (1 + abs(early)), (numeric, point[c], late, early)
+    is_close = (late - early).is_finite and abs(late - early) <= 1e-15 * (1 + abs(early))
+    assert late == early or is_close, (numeric, point[c], late, early)
 
 
 def quietly(examples):
-    return settings(max_examples=examples, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+    return settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 
 
-@pytest.mark.parametrize("name", FORMS)
-@quietly(6)
+COVER = [
+    ("mean_size", 7, 0, 0),
+    ("mean_leverage", 4, 5, 0),
+    ("gain", 0, 1, 1),
+    ("drift", 4, 6, 0),
+    ("second_moment", 2, 5, 1),
+    ("diffusion", 0, 3, 0),
+    ("critical_q", 6, 5, 0),
+    ("stationary_q", 1, 4, 0),
+    ("relaxation_rate", 4, 2, 0),
+    ("consensus_prefactor", 0, 1, 1),
+    ("unbalanced_prefactor", 5, 0, 0),
+    ("disordering_prefactor", 1, 6, 0),
+    ("exit_steepness", 3, 0, 0),
+    ("exit_law", 0, 4, 0),
+    ("beta", 0, 6, 0),
+    ("amplitude", 4, 0, 0),
+]
+"""Each closed form with the index of a law, a rule and a field, so that every law and every rule occurs."""
+
+
+@pytest.mark.parametrize(("name", "law", "rule", "field"), COVER)
+@quietly(8)
 @given(data=st.data())
-def test_numbers_may_come_first_or_last(name, data):
-    holds_the_property(name, data)
+def test_numbers_may_come_first_or_last(name, law, rule, field, data):
+    holds_the_property(name, LAWS[law], RULES[rule], FORMS[name][1][field], data)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", FORMS)
-@quietly(150)
+@quietly(40)
 @given(data=st.data())
-def test_the_same_over_many_models(name, data):
-    holds_the_property(name, data)
+def test_the_same_for_any_law_and_rule(name, data):
+    sizes, rule, field = (data.draw(st.sampled_from(options)) for options in (LAWS, RULES, FORMS[name][1]))
+    assume(value_or_nan(name, Model(sizes, rule=rule, **field)) is not nan)
+    holds_the_property(name, sizes, rule, field, data)

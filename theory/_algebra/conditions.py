@@ -86,7 +86,8 @@ def shortest(formula: Expr) -> Expr:
     if plain is None:
         return formula
     forms = [sympy.factor_terms(sympy.together(plain)), factored := sympy.factor(plain)]
-    forms += [] if formula.has(c) else [sympy.expand_mul(factored)]
+    if sympy.numer(factored).is_Add and not formula.has(c):
+        forms.append(sympy.expand_mul(factored))
     return min((formula, *(form.xreplace(parts) for form in forms)), key=lambda form: len(str(form)))
 
 

@@ -120,6 +120,8 @@ class Update:
         self.stated = {Q: field.q, P: field.p}
         self.field = Field(*(value if value.is_Rational else name for name, value in self.stated.items()))
         self.conditions: list[Condition] = []
+        if (proviso := model.sizes._proviso) is not true:
+            self.conditions.append(Condition(proviso, "the weight of the sizes is not negative and has a finite mass"))
 
     def rule_moment(self, kind: str, point: Expr = c, order: int = 0) -> Expr:
         """The rule's "drift", "square", "gain" or "loss", or a derivative of it, as a formula in the means."""
