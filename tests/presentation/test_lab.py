@@ -160,7 +160,7 @@ def slide(page, label, key):
 
 
 def use_the_explorer(page):
-    picture, alert = page.locator("img.widget-image"), page.get_by_role("alert").filter(has_text="nothing can move")
+    picture, alert = page.locator("img.widget-image").first, page.get_by_role("alert").filter(has_text="nothing can move")
     stable = page.locator("tr", has=page.get_by_text("stable points", exact=True))
     expect(stable.locator("mjx-container")).to_contain_text("0.853553")  # (1 + 1/√2)/2 at n = 3 and q = 1/5
     expect(page.locator("mjx-merror")).to_have_count(0)
@@ -180,6 +180,7 @@ def use_the_explorer(page):
     expect(stable).to_contain_text("0.5")
     page.get_by_role("button", name="Simulate").click()
     expect(page.locator("tr", has_text="simulation")).to_contain_text("±")
+    expect(page.locator("img.widget-image").last).to_be_visible()  # the paths
 
 
 def test_the_explorer_works_in_a_private_server_that_ctrl_c_ends(require, tmp_path):
