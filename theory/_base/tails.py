@@ -217,11 +217,6 @@ def peak_height(ctx: Context, j: Real, m: int, a: int) -> Real:
     return _amplitude(ctx, m, a) * ctx.exp(logarithm) / ctx.sqrt(j)
 
 
-def slope(ctx: Context, j: Real) -> Real:
-    """b_j = (2j + 1) C(2j, j) / 4^j, the slope of the majority vote at c = ½, for any real j ≥ 0."""
-    return (2 * j + 1) * peak_height(ctx, j, 2, 1)
-
-
 @lru_cache(maxsize=256)
 def _amplitude(ctx: Context, m: int, a: int) -> Real:
     """The limit of h_j √j."""
