@@ -4,6 +4,7 @@ import math
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from threading import Event
@@ -81,7 +82,8 @@ class ProgressBar:
     def show(self, finished: int) -> bool:
         """It can serve as a `carry_on` that never stops the runs."""
         if self._bar is None and time.monotonic() >= self._due:
-            from tqdm.auto import tqdm
+            with warnings.catch_warnings(action="ignore"):  # in Jupyter it remarks on how it chooses its bar
+                from tqdm.auto import tqdm
 
             self._bar = tqdm(initial=finished, **self._options)  # type: ignore[call-overload]
         if self._bar is not None:

@@ -7,6 +7,7 @@ pass then fits a parabola to D at five values of q, and the next pass is finer, 
 Nothing is taken from the theory.
 """
 
+import math
 import reprlib
 import warnings
 from collections.abc import Iterable, Sequence
@@ -41,7 +42,10 @@ ROUGH = 0.1
 EDGE = 2**-12
 """The search comes this close to q = 0 and to q = 1."""
 
-PASSES = 8
+PASSES = 10
+
+WIDEST = 2.5
+"""D is S-shaped. A parabola fits it while the deficit of order varies by no more than this factor."""
 
 NODES = np.linspace(-1, 1, 5)
 
@@ -55,7 +59,9 @@ class Probe(NamedTuple):
 
     @property
     def is_ordered(self) -> bool:
-        return self.cumulants[-1].mean > DISORDERED and self.slope.mean > -2 * self.slope.stderr
+        """A slope that is lost in its error counts for order if the cumulant is high."""
+        cumulant = self.cumulants[-1].mean
+        return cumulant > DISORDERED and self.slope.mean > -2 * self.slope.stderr * (cumulant > 0.45)
 
     @property
     def deficit(self) -> float:
@@ -234,34 +240,41 @@ def _look_beyond(search: Search, q: float, step: float) -> None:
 def _refine(search: Search, low: float, high: float, wanted: float) -> tuple[Measurement, float]:
     """The crossing, and the cumulant there.
 
-    A pass that found the zero is never the last, unless an earlier one has aimed it. To stop at the first error that
-    looks small would favour the fits that are too steep by chance.
+    The last pass must be narrow, and aimed by an earlier one. To stop at the first error that looks small would favour
+    the fits that are too steep by chance.
     """
-    centre, reach, precision, best = (low + high) / 2, high - low, ROUGH, None
+    centre, reach, precision, best = (low + high) / 2, 0.7 * (high - low), ROUGH, None
     for _ in range(PASSES):
         reach = min(reach, centre / 2, 1 - centre)
         probes = [search.probe(centre + reach * x, precision) for x in NODES.tolist()]
         slopes, errors = np.array([probe.slope for probe in probes]).T
-        largest = [probe.cumulants[-1] for probe in probes]
+        largest, width = [probe.cumulants[-1] for probe in probes], _width(probes)
         precision = min(precision, np.median([each.stderr / max(abs(each.mean), 0.25) for each in largest]).item())
         if zero := _zero(slopes, errors):
-            was_aimed = best is not None and abs(zero.mean) < 0.6
-            cumulants = [np.mean([each.mean for each in probe.cumulants]) for probe in probes]
+            is_fit, was_aimed = width < 1 and abs(zero.mean) < 0.6, best is not None
             centre, stderr = centre + reach * zero.mean, reach * zero.stderr
-            best = Measurement(centre, stderr), float(_fit_at(zero.mean) @ cumulants)
-            if was_aimed and stderr <= wanted:
+            cumulant = _fit_at(zero.mean) @ [np.mean([each.mean for each in probe.cumulants]) for probe in probes]
+            best = Measurement(centre, stderr if width < 1 else max(stderr, reach / 4)), float(cumulant)
+            if is_fit and was_aimed and stderr <= wanted:
                 break
-            gain = min(max(stderr / (0.75 * wanted), 1), 4)
-            reach, precision = min(10 * stderr / gain, reach), precision / gain
+            gain = min(max(stderr / (0.8 * wanted), 1), 4) if is_fit else 1
+            precision, shrink = precision / gain, 10 * zero.stderr / gain
         elif abs(slopes.sum()) > 3 * np.linalg.norm(errors):  # the crossing lies to one side
-            centre = min(max(centre + reach * np.sign(slopes.sum()).item(), EDGE), 1 - EDGE)
+            centre, shrink = min(max(centre + reach * np.sign(slopes.sum()).item(), EDGE), 1 - EDGE), 1
         else:
-            precision /= 1.5
+            precision, shrink = precision / 1.5, 1
+        reach *= min(shrink, max(0.8 / max(width, 0.8), 0.4))
         if not all(each.is_precise for each in largest):
             break
     if best is None:
         raise _no_crossing(search, f"near q = {centre:.3g} they do not change order beyond their errors")
     return best
+
+
+def _width(probes: list[Probe]) -> float:
+    """How much of the S of D they span. It is 1 at the most that a parabola fits."""
+    deficits = [max(probe.deficit, 1e-12) for probe in probes]
+    return math.log(max(deficits) / min(deficits), WIDEST)
 
 
 def _zero(slopes: Floats, errors: Floats) -> Measurement | None:
