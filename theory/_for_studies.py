@@ -1,10 +1,10 @@
 """What the studies and the presentation in `sim` use of the theory, beside the public names and `theory._question`."""
 
-from theory._export.printer import typeset
 from theory._parts.sizes import FAMILIES, SMALLEST, Listed, Slider
 from theory._read import FORMATS
 from theory._results import QUANTITIES
 from theory._results.flow import FixedPoint, flow
+from theory._typeset.printer import typeset
 from theory.exact._cost import affordable
 from theory.exact._jumps import JumpLaw
 

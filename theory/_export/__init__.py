@@ -1,22 +1,28 @@
 """LaTeX to paste into a paper. It needs only amsmath, and fits a column of revtex4-2."""
 
+from __future__ import annotations
+
 import re
 import reprlib
-from collections.abc import Iterable, Iterator
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 import sympy
 
 from theory._base.errors import ModelError
+from theory._base.numbers import Number
 from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model, population
 from theory._results.derivations import Derivation
+from theory._typeset.layout import COLUMN, rows
+from theory._typeset.notation import as_side
+from theory._typeset.page import LatexPage, aligned
+from theory._typeset.text import escaped
 
-from .describe import describe
-from .layout import Layout
 from .sheet import sheet
-from .text import escaped, prose
+
+if TYPE_CHECKING:
+    from theory.asymptotic._regimes import Regimes
 
 __all__ = ["latex"]
 
@@ -26,15 +32,44 @@ _DOCUMENT = "\\documentclass{article}\n\\usepackage{amsmath}\n\\begin{document}\
 
 
 def latex(
-    subject: Any, *, standalone: bool = False, title: str | None = None, label: str | None = None, N: Any = None
+    subject: sympy.Basic | float | Derivation | Model | Sizes | Regimes,
+    *,
+    standalone: bool = False,
+    title: str | None = None,
+    label: str | None = None,
+    N: Number | None = None,
+    shorten: bool = True,
 ) -> str:
     r"""LaTeX in the paper's notation, for an expression, a derivation, a model or the table of regimes.
 
-    A model, or bare sizes, gives the sheet of all results that apply, among `N` agents or for N → ∞. The output is a
-    fragment, or with `standalone` a document. Its equations carry labels that start with `label`, by default "eq".
-    An expression, or a `sympy.Eq`, gives a bare formula for math mode, unless one of these options asks for more.
-    The `title` is text, and never LaTeX.
+    Parameters
+    ----------
+    subject : expression, sympy.Eq, Derivation, Model, sizes or table of regimes
+        A model, or bare sizes, gives the sheet of all results that apply.
+    standalone : bool
+        Whether to give a whole document, and not a fragment to paste.
+    title : str, optional
+        A heading. It is text, and never LaTeX.
+    label : str, optional
+        How the labels of the equations start. The default is "eq".
+    N : int or symbol, optional
+        For a sheet, the number of agents. The default is N → ∞.
+    shorten : bool
+        Whether to search for a shorter form of each result.
 
+    Returns
+    -------
+    str
+        For an expression it is a bare formula for math mode. With `standalone`, `title` or `label` it is a numbered
+        equation, followed by the definitions of its notation.
+
+    Notes
+    -----
+    It needs only amsmath, and fits a column of two-column revtex4-2. What is printed equals the expression, but a
+    shorter form may lose digits in floats where the expression does not: compute with `lambdify`.
+
+    Examples
+    --------
     >>> from theory import PowerLaw, mean_size
     >>> print(latex(mean_size(PowerLaw(3.5))))
     \frac{\zeta(5/2,3)}{\zeta(7/2,3)}
@@ -45,40 +80,41 @@ def latex(
         raise ModelError(f"the label {reprlib.repr(label)} is not valid; use only letters, digits and : . _ -")
     if N is not None and not isinstance(subject, Model | Sizes):
         raise ModelError(f"N = {reprlib.repr(N)} is for the sheet of a model; give it to the closed form or to derive")
-    layout = Layout(label or "eq")
-    if (sides := _sides(subject)) and not (standalone or title or label):
-        return layout.formula(sides)
-    heading, blocks = ("", [layout.equation(sides, end="")]) if sides else _contents(subject, N, layout)
-    heading = escaped(title if title is not None else heading * standalone)
-    fragment = "\n".join([_OPENING, *[rf"\subsection*{{{heading}}}"] * bool(heading), *blocks, _CLOSING])
+    formulas = _formulas(subject)
+    is_free = len(formulas) == 1 or any(formula.is_Atom for formula in formulas)  # an identity keeps both its forms
+    if formulas and not (standalone or title or label):
+        sides = [as_side(formula, shorten=shorten and is_free) for formula in formulas]
+        return aligned(rows(sides, "=", COLUMN))
+    page = LatexPage(label or "eq", shorten=shorten)
+    if formulas:
+        page.equation(formulas, "", as_given=0 if is_free else 2)
+    own_title = "" if formulas else _write(subject, N, page)
+    heading = escaped(title if title is not None else own_title * standalone)
+    fragment = "\n".join([_OPENING, *[rf"\subsection*{{{heading}}}"] * bool(heading), str(page), _CLOSING])
     return _DOCUMENT % fragment if standalone else fragment
 
 
-def _sides(subject: Any) -> list[sympy.Basic]:
+def _formulas(subject: object) -> list[sympy.Basic]:
     if isinstance(subject, sympy.Eq):
         return list(subject.args)
     is_formula = isinstance(subject, sympy.Basic | Real) and not isinstance(subject, bool)
     return [sympy.sympify(subject, strict=True)] if is_formula else []
 
 
-def _contents(subject: Any, N: Any, layout: Layout) -> tuple[str, Iterable[str]]:
-    """The title of a document, and its paragraphs and displays."""
+def _write(subject: object, N: Number | None, page: LatexPage) -> str:
+    """Fill the page, and return its title."""
     if isinstance(subject, Model | Sizes):
-        return "Majority-rule dynamics with random group sizes", sheet(as_model(subject), population(N), layout)
+        sheet(as_model(subject), population(N), page)
+        return "Majority-rule dynamics with random group sizes"
     if isinstance(subject, Derivation):
-        return f"Derivation: {subject.quantity.replace('_', ' ')}", _steps(subject, layout)
+        subject._write(page)
+        return subject._heading
     from . import regimes  # it loads SciPy
 
     if isinstance(subject, regimes.Regimes):
-        return "Large-N regimes of a power law", regimes.table(subject, layout)
+        regimes.table(subject, page)
+        return "Large-N regimes of a power law"
     raise ModelError(
         f"{reprlib.repr(subject)} is a {type(subject).__name__}, which has no LaTeX form; "
         "give a SymPy expression, a derivation, a model, sizes, or theory.asymptotic.regimes()"
     )
-
-
-def _steps(derivation: Derivation, layout: Layout) -> Iterator[str]:
-    yield from describe(derivation.model, derivation.N, layout, derivation.quantity)
-    for number, step in enumerate(derivation.steps, 1):
-        yield "\n" * (number == 1) + prose(step.reason)
-        yield layout.equation(step.sides, f"{derivation.quantity}:{number}")

@@ -1,131 +1,189 @@
-"""The sheet of a model: what it is, and every closed form that applies to it."""
+"""The sheet of a model: what it is, its means, and every closed form that applies to it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
-from sympy import Expr, oo
+import sympy
+from sympy import Expr, nan
 
-from theory import _results as _closed
 from theory import symbols
+from theory._algebra.conditions import Condition, each_case, is_finite
 from theory._algebra.group import S
-from theory._algebra.means import HALF
-from theory._algebra.sums import SizeSum, Term, moment, total
+from theory._algebra.means import HALF, LEVERAGE, NOISE, SIZE, TERMS, Means, means_in, size_moment
+from theory._algebra.names import Name
 from theory._base.errors import ModelError
-from theory._parts.sizes import SMALLEST, PowerLaw
 from theory._question.model import Model
+from theory._results import second_moment
+from theory._results.argument import WORDS, Argument
+from theory._results.derivations.group import group_steps
+from theory._results.derivations.notation import Mean
+from theory._results.quantities import _OF_A_MODEL, Asked
+from theory._typeset.describe import describe
+from theory._typeset.numbers import Typeset, digits_of
+from theory._typeset.page import Page
 from theory.rules import Majority
+from theory.symbols import c, n
 
-from .describe import describe
-from .layout import Layout
-from .numbers import Typeset, digits_of
-from .printer import inline
 
-_LEVERAGE = Typeset(r"\sum_{\ell > n/2} (n-\ell)(2\ell-n) \binom{n}{\ell}")
-_NOTATION = (
-    r"In one group of $n$, the rule changes the number of agents at $+1$ by $\Delta M_n(c)$ on average, "
-    r"with the mean square $\mathcal{S}^{\mathrm{%s}}_n(c)$. Angle brackets average over $P(n)$."
-)
-_TIES = r"Both leave ties out; $T_n(c)$ is the chance of a tie, times $n/2$."
-_MAJORITY = (
-    r"At the mixed state, $\mathcal{S}^{\mathrm{MR}}_n(1/2) = K_n$ and $\Delta M_n'(1/2) = 2^{2-n} S_n$. "
-    r"With $j = \lfloor (n-1)/2 \rfloor$ and $b_j = (2j+1) \binom{2j}{j}/4^j$,"
-)
-_RESULTS = {
-    "mean_size": (r"\langle n\rangle", "the mean size of a group is"),
-    "mean_leverage": (r"\mathcal{A}_1", "the slope of the rule's drift at $c = 1/2$ is"),
-    "drift": ("v(c)", "the mean change of $c$ in a sweep is"),
-    "second_moment": (r"\mathcal{S}(c)", r"the diffusion is $D = (\mathcal{S} - v^2)/N$, with the mean square jump"),
-    "critical_q": ("q_c", "the mixed state is stable, for $p = 1/2$, above the threshold"),
-    "stationary_q": ("q(c)", "the state $c$ is stationary at"),
-    "relaxation_rate": (r"\lambda", r"the drift near the mixed state is $-\lambda (c - 1/2)$, with"),
-    "consensus_prefactor": (
-        r"\mathcal{B}_{\mathrm{cons}}",
-        r"the time to consensus from $c = 1/2$ grows as $\mathcal{B} \ln N$, with",
+class Entry(NamedTuple):
+    """How a sheet presents one of the quantities that `derive` knows."""
+
+    quantity: str
+    symbol: Expr
+    sentence: str
+
+
+_LOGARITHM = r"grows as $T \simeq \mathcal{B} \ln N$, with"
+ENTRIES = {
+    "drift": Entry("drift", Name("v(c)"), "the mean change of $c$ in a sweep is"),
+    "second_moment": Entry("second_moment", Name("S(c)"), r"the diffusion is $D = (\mathcal{S} - v^2)/N$, with"),
+    "critical_q": Entry("critical_q", Name("q_c"), "for $p = 1/2$, the balanced state $c = 1/2$ is stable above"),
+    "stationary_q": Entry("stationary_q", Name("q(c)"), "the state $c$ is stationary at"),
+    "relaxation_rate": Entry(
+        "relaxation_rate", Name("lambda"), r"the drift near $c = 1/2$ is $-\lambda (c - 1/2)$, with"
     ),
-    "unbalanced_prefactor": (
-        r"\mathcal{B}_{\mathrm{unb}}",
-        r"the time from an unbalanced start that flows to consensus grows as $\mathcal{B} \ln N$, with",
+    "consensus_prefactor": Entry(
+        "consensus_prefactor", Typeset(r"\mathcal{B}_{\mathrm{cons}}"), f"the time from $c = 1/2$ {_LOGARITHM}"
     ),
-    "disordering_prefactor": (
-        r"\mathcal{B}_{\mathrm{dis}}",
-        r"the disordering time above the threshold grows as $\mathcal{B} \ln N$, with",
+    "unbalanced_prefactor": Entry(
+        "consensus_prefactor",
+        Typeset(r"\mathcal{B}_{\mathrm{unb}}"),
+        f"the time from an unbalanced start that flows to consensus {_LOGARITHM}",
     ),
-    "exit_steepness": (
-        r"\gamma",
-        r"the exit probability for small jumps is $[1 + \operatorname{erf}(z)]/2$, "
+    "disordering_prefactor": Entry(
+        "disordering_prefactor",
+        Typeset(r"\mathcal{B}_{\mathrm{dis}}"),
+        f"the time from consensus to $c = 1/2$ {_LOGARITHM}",
+    ),
+    "exit_steepness": Entry(
+        "exit_law",
+        Name("gamma"),
+        r"a start at $c_0$ near $1/2$ ends at $+1$ with the chance $[1 + \operatorname{erf}(z)]/2$, "
         r"with $z = \sqrt{\gamma}\,(c_0 - 1/2)$ and",
     ),
 }
-"""The symbol of each result, and the sentence that leads up to it."""
+"""By the label of each."""
+
+_OWN_MEANS = {
+    SIZE: ("mean_size", "The mean size of a group is"),
+    size_moment(2): ("mean_square_size", "Its mean square is"),
+    LEVERAGE: ("mean_leverage", "The mean leverage is"),
+    NOISE: ("mean_noise", "The mean noise is"),
+}
+_OF_ONE_GROUP = {
+    LEVERAGE: ("leverage", "The leverage of a group is the slope of its mean jump at $c = 1/2$,"),
+    NOISE: ("noise", "The noise of a group is its mean square jump at $c = 1/2$,"),
+}
+_LEVERAGE_SUM = Typeset(r"\sum_{\ell > n/2} (n-\ell)(2\ell-n) \binom{n}{\ell}")
 
 
-def sheet(model: Model, N: Expr | None, layout: Layout) -> Iterator[str]:
-    """Paragraphs and displays."""
-    is_majority = isinstance(model.rule, Majority)
-    _closed.second_moment(model, N)  # raises if the rule has no closed forms
-    yield from describe(model, N, layout, "model")
-    yield "\n" + _NOTATION % ("MR" if is_majority else "R")
-    if is_majority:
-        yield f"{_TIES} " * (model.rule != Majority()) + _MAJORITY
-        yield layout.equation([Typeset("S_n"), _LEVERAGE, S(symbols.n).opened], "leverage")
-    if is_majority and N is None and _is_heavy(model) and model.sizes._weights().first == SMALLEST:
-        yield from leverage_sum(model.sizes.alpha, layout)  # type: ignore[attr-defined]
-    for quantity, (symbol, sentence) in _RESULTS.items():
-        try:
-            setting, value = _result(quantity, model, N)
-        except ModelError:  # the closed forms know where they apply
-            continue
-        yield f"At {setting}, {sentence}" if setting else "T" + sentence[1:]
-        yield layout.equation([Typeset(symbol), named(value), *digits_of(value)], quantity)
-    if N is None and _is_heavy(model) and not model.sizes.free_symbols:
-        yield from _laws(model, layout)
+class Result(NamedTuple):
+    label: str
+    setting: str
+    """The q that it is taken at, if the model leaves that open."""
+    in_means: Expr
+    in_full: Expr
+    conditions: list[Condition]
 
 
-def _result(quantity: str, model: Model, N: Expr | None) -> tuple[str, Expr]:
-    """A closed form, with the q that it is taken at if the model leaves that open."""
-    if quantity == "disordering_prefactor" and model.q == 0:
-        return r"$q = \kappa q_c$", _closed.disordering_prefactor(model.at_kappa(symbols.kappa, N), N)
-    if quantity not in ("consensus_prefactor", "unbalanced_prefactor", "exit_steepness"):
-        return "", getattr(_closed, quantity)(model, N)
-    is_open = model.q.is_Symbol and not (quantity == "unbalanced_prefactor" and model.p in (0, 1))
-    setting, model = ("$q = 0$", replace(model, q=0)) if is_open else ("", model)
-    if quantity == "exit_steepness":
-        return setting, _closed.exit_steepness(model, N or symbols.N, truncate=N is not None or _is_heavy(model))
-    if (balanced := quantity == "consensus_prefactor") and model.q != 0:
-        raise ModelError("under a field, c = 1/2 may lie in the basin of a metastable state")
-    return setting, _closed.consensus_prefactor(model, N, balanced=balanced)
+def sheet(model: Model, N: Expr | None, page: Page) -> None:
+    """Write it on the page."""
+    second_moment(model, N)  # raises if the rule has no closed forms
+    describe(model, N, page, "model")
+    results, means = list(_results(model, N)), Means(model.sizes, model.rule, N)
+    needed = means_in(sympy.Tuple(SIZE, LEVERAGE, *(result.in_means for result in results)))
+    known = {name: -SIZE for name in needed if TERMS[name].point in (0, 1) and means.total(name) == -means.total(SIZE)}
+    page.paragraph("Means over the sizes")
+    page.say(
+        r"The rule changes $\ell$ by a jump. In a group of $n$ its mean is $\Delta M_n(c)$, and its mean square is "
+        r"$\mathcal{S}^{\mathrm{R}}_n(c)$. Without the index $n$, a quantity is averaged over the sizes."
+    )
+    for name in [
+        *(name for name in _OWN_MEANS if name in needed),
+        *(name for name in needed if name not in _OWN_MEANS),
+    ]:
+        if name not in known:
+            _mean(name, model, means, page)
+    for result in results:
+        entry, named = ENTRIES[result.label], result.in_means.xreplace(known)
+        page.paragraph(_OF_A_MODEL[entry.quantity].title)
+        page.say(f"At {result.setting}, {entry.sentence}" if result.setting else _capital(entry.sentence))
+        sides = [entry.symbol, *[named] * (not named.has(sympy.Piecewise)), result.in_full, *digits_of(result.in_full)]
+        page.equation(sides, result.label, conditions=result.conditions)
+        known |= {named: entry.symbol} if named.is_Add else {}
+    if N is None and means.weights.power_tail and not model.sizes.free_symbols:
+        _laws(model, page)
 
 
-def leverage_sum(alpha: Expr, layout: Layout) -> Iterator[str]:
-    """The definition of the paper's A(α), if it converges."""
-    if (leverage := total(PowerLaw(alpha)._weights(), _slope())) != oo:
-        yield r"Besides Hurwitz's $\zeta(s,3)$, the sum that recurs for $\alpha > 5/2$ is"
-        yield layout.equation([named(leverage), leverage, *digits_of(leverage)], "leverage-sum")
+def _capital(sentence: str) -> str:
+    return sentence[0].upper() + sentence[1:]
 
 
-def named(expression: Expr) -> Expr:
-    """With A(α) for that sum."""
-    sums = (node for node in expression.atoms(SizeSum) if (node.summand, node.c) == (_slope(), HALF))
-    endless = (node for node in sums if (node.weights.first, node.weights.largest) == (SMALLEST, oo))
-    exponents = {node: node.weights.exponent for node in endless if node.weights.exponent is not None}
-    return expression.xreplace({node: Typeset(f"A({inline(alpha)})") for node, alpha in exponents.items()})
+def _results(model: Model, N: Expr | None) -> Iterator[Result]:
+    for label, entry in ENTRIES.items():
+        with suppress(ModelError):  # the closed forms know where they apply
+            setting, stated = _setting(label, model, N)
+            argument = _OF_A_MODEL[entry.quantity].argue(Asked(stated, N, label != "unbalanced_prefactor", True))
+            yield Result(label, setting, *_forms(argument, entry), argument.conditions)
 
 
-def _slope() -> Term:
-    return moment(Majority(), "drift").derivative()
+def _forms(argument: Argument, entry: Entry) -> tuple[Expr, Expr]:
+    """In the means and in full. Of the exit law only γ is shown, where that law holds."""
+    if entry.quantity == "exit_law":
+        return argument.in_means(entry.symbol), argument.where_it_holds(argument.value(entry.symbol))
+    return argument.in_means(argument.name), argument.result
 
 
-def _is_heavy(model: Model) -> bool:
-    return isinstance(model.sizes, PowerLaw) and model.sizes.largest() == oo
+def _setting(label: str, model: Model, N: Expr | None) -> tuple[str, Model]:
+    if label == "disordering_prefactor" and model.q == 0:
+        return r"$q = \kappa q_c$", model.at_kappa(symbols.kappa, N)
+    without_field = ("consensus_prefactor", "exit_steepness", *["unbalanced_prefactor"] * (model.p not in (0, 1)))
+    if label in without_field and model.q.is_Symbol and model.q != symbols.t:
+        return "$q = 0$", replace(model, q=0)
+    if label == "consensus_prefactor" and (model.q != 0 or model.zealots):
+        raise ModelError("under a field or zealots, c = 1/2 may lie in the basin of a metastable state")
+    return "", model
 
 
-def _laws(model: Model, layout: Layout) -> Iterator[str]:
-    from theory.asymptotic._leading import leading
+def _mean(name: Name, model: Model, means: Means, page: Page) -> None:
+    """Its definition and its value, after the value for one group if that has a name of its own."""
+    (kind, point, order), value = TERMS[name], means.in_full(name)
+    label, sentence = _OWN_MEANS.get(name) or (None, _capital(f"{_in_words(name)} is"))
+    if kind == "size":
+        page.say(sentence)
+        page.equation([name, value, *digits_of(value)], label)
+        return
+    step = group_steps(model.rule, kind.replace("chord", "drift"), point, order)[-1]
+    if name in _OF_ONE_GROUP:
+        page.say(_OF_ONE_GROUP[name][1])
+        page.equation(step.sides, _OF_ONE_GROUP[name][0], as_given=3)
+    if name == LEVERAGE and model.rule == Majority():
+        page.say("It is $2^{2-n} S_n$, with")
+        page.equation([Name("S_n"), _LEVERAGE_SUM, S(n).opened], "leverage:sum", as_given=3)
+    page.say(sentence)
+    summand = step.left / (c - HALF if kind == "chord" else 1)
+    value = each_case(value, lambda part: part if point != c or is_finite(part) else nan)
+    page.equation([name, Mean(summand), *[value] * (value is not nan), *digits_of(value)], label)
+
+
+def _in_words(name: Name) -> str:
+    kind, point, order = TERMS[name]
+    where = "" if point == c else f" at $c = {point}$"
+    return f"the slope of {WORDS[kind]}{where}" if order else WORDS[kind] + where
+
+
+def _laws(model: Model, page: Page) -> None:
+    from theory.asymptotic._leading import leading  # it loads SciPy
     from theory.asymptotic._quantities import QUANTITIES
 
-    yield "\nAt a large but finite $N$, the cutoff of the sizes gives the following laws."
+    laws = {}
     for quantity in QUANTITIES:
         with suppress(ModelError):
-            law = named(leading(quantity, model))
-            yield layout.equation([Typeset(_RESULTS[quantity][0]), law], f"{quantity}:law", r"\simeq")
+            laws[quantity] = leading(quantity, model)
+    if laws:
+        page.paragraph("A finite population")
+        page.say("At a large but finite $N$, the cutoff of the sizes gives the following laws.")
+    for quantity, law in laws.items():
+        page.equation([Typeset(QUANTITIES[quantity][1]), law], f"{quantity}:law", relation=r"\simeq", as_given=2)

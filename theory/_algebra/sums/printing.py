@@ -5,6 +5,7 @@ from collections.abc import Callable
 import sympy
 from sympy import Expr, S, oo
 
+from theory._algebra.group import Even
 from theory._algebra.summand import Summand
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
@@ -22,9 +23,9 @@ def text(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
         if len(weights.table) == 1:
             return _call(summand, show(weights.largest), show(point))
         return f"{'mean' if _is_normalised(weights) else 'weighted_sum'}({_call(summand, 'n', show(point))})"
-    if _is_zeta(weights, summand):
+    if is_zeta(weights, summand):
         return f"zeta({show(weights.exponent)}, {weights.first})"
-    weight, value = weights.formula.xreplace({SIZE: n}), _as_formula(summand, point)
+    weight, value = weights.formula.xreplace({SIZE: n}), as_formula(summand, point)
     term = show(weight * (sympy.Symbol(_call(summand, "n", show(point))) if value is None else value))
     return f"sum({term}, n={weights.first}..{show(weights.largest)})"
 
@@ -32,18 +33,25 @@ def text(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
 def latex(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
     if weights.formula is None:
         if len(weights.table) == 1:
-            return _latex_call(summand, show(weights.largest), show(point))
-        term = _latex_call(summand, "n", show(point))
+            return _latex_call(summand, show(weights.largest), point, show)
+        term = _latex_call(summand, "n", point, show)
         return rf"\left\langle {term} \right\rangle" if _is_normalised(weights) else rf"\sum_n w_n {term}"
-    if _is_zeta(weights, summand):
+    if is_zeta(weights, summand):
         return rf"\zeta({_exponent(weights.exponent, show)},{weights.first})"
-    value = _as_formula(summand, point)
-    term = _latex_call(summand, "n", show(point)) if value is None else "" if value == 1 else _factor(value, show)
-    factors = [_factor(factor, show) for factor in weights.formula.xreplace({SIZE: n}).as_ordered_factors()]
-    return rf"\sum_{{n={weights.first}}}^{{{show(weights.largest)}}} {' '.join(factors)} {term}".rstrip()
+    value = as_formula(summand, point)
+    term = sympy.powsimp(weights.formula.xreplace({SIZE: n}) * (value or 1), combine="exp")
+    factors = [_factor(factor, show) for factor in sorted(term.as_ordered_factors(), key=lambda factor: factor.is_Add)]
+    factors += [_latex_call(summand, "n", point, show)] * (value is None)
+    return rf"\sum_{{n={weights.first}}}^{{{show(weights.largest)}}} {' '.join(factors)}"
 
 
-def _is_zeta(weights: Weights, summand: Term) -> bool:
+def own_letter(summand: Term, point: Expr) -> str | None:
+    """At c = ½, the slope of the mean jump is called a_n, and the mean square K_n."""
+    is_plain = point == S.Half and not summand.is_chord
+    return {("DeltaM", 1): "a", ("S_rule", 0): "K"}.get((summand.name, summand.order)) if is_plain else None
+
+
+def is_zeta(weights: Weights, summand: Term) -> bool:
     return summand == power(0) and weights.exponent is not None and weights.largest == oo
 
 
@@ -51,12 +59,12 @@ def _is_normalised(weights: Weights) -> bool:
     return sympy.Add(*(weight for _, weight in weights.table)) == 1
 
 
-def _as_formula(summand: Term, point: Expr) -> Expr | None:
+def as_formula(summand: Term, point: Expr) -> Expr | None:
     """The summand itself, where that is as short as its name."""
     if not isinstance(summand, Summand) or point != S.Half or summand.form.period > 2:
         return None
     formula = of_one_size(summand, n, point)
-    return formula if sympy.count_ops(formula) < 16 and not formula.has(sympy.Piecewise) else None
+    return formula if sympy.count_ops(formula) < 16 and not formula.has(sympy.Piecewise, Even) else None
 
 
 def _call(summand: Term, size: str, point: str) -> str:
@@ -66,7 +74,10 @@ def _call(summand: Term, size: str, point: str) -> str:
     return f"{summand.name}{'_over_delta' * summand.is_chord}{marks}({size}, {point})"
 
 
-def _latex_call(summand: Term, size: str, point: str) -> str:
+def _latex_call(summand: Term, size: str, at: Expr, show: Show) -> str:
+    if letter := own_letter(summand, at):
+        return f"{letter}_{{{size}}}"
+    point = show(at)
     if summand.is_chord and not summand.order:
         return rf"\frac{{{summand.latex}_{{{size}}}({point})}}{{{point} - 1/2}}"
     name = rf"({summand.latex}/\delta)" if summand.is_chord else summand.latex

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-import sympy
 from sympy import Expr
 
 from theory._algebra.conditions import Condition
 from theory._algebra.names import Name
 from theory._base.public import public
 from theory._question.model import Model
+from theory._typeset.describe import describe
+from theory._typeset.page import MarkdownPage, Page, TerminalPage
+from theory._typeset.printer import typeset
 
 from .step import Step, Verdict
 from .verify import verdicts
@@ -70,7 +72,7 @@ class Verification:
 
     def _repr_html_(self) -> str:
         rows = "".join(
-            f"<tr><td>{number}</td><td>${html.escape(sympy.latex(verdict.step.left))}$</td>"
+            f"<tr><td>{number}</td><td>${html.escape(typeset(verdict.step.left))}$</td>"
             f"<td>{verdict.status if verdict.passed else '<b>FAILS</b>'}</td><td>{html.escape(verdict.method)}</td></tr>"
             for number, verdict in enumerate(self.verdicts, 1)
         )
@@ -135,23 +137,28 @@ class Derivation:
         found = verdicts(self.steps, self.model, self.N)
         return Verification(tuple(Verdict(step, *verdict) for step, verdict in zip(self.steps, found, strict=True)))
 
-    def _title(self) -> str:
-        return f"{self.title or self.quantity} of {self.model}" + ("" if self.N is None else f" at N = {self.N}")
+    @property
+    def _heading(self) -> str:
+        return self.title or f"The {self.quantity.replace('_', ' ')}"
 
-    def _closing(self) -> list[str]:
-        needs = dict.fromkeys(condition.words for condition in self.conditions)
-        return [f"This holds provided that {'; '.join(needs)}."] * bool(needs) + [self.verify().summary]
+    def _write(self, page: Page) -> None:
+        """The model, each step with its verdict, and what the whole rests on."""
+        describe(self.model, self.N, page, self.quantity)
+        before = None
+        for number, verdict in enumerate(self.verify().verdicts, 1):
+            step = verdict.step
+            if number == len(self.steps):
+                step = replace(step, conditions=(*step.conditions, *self.conditions))
+            page.paragraph(f"Step {number}", verdict.status)
+            step._write(page, f"{self.quantity}:{number}", stated=before)
+            before = step.right
+        page.paragraph()
+        page.say(self.verify().summary)
 
     def __repr__(self) -> str:
-        steps = (
-            f"{number:2}. {verdict.step.reason}\n    {verdict.step}    [{verdict.status}]"
-            for number, verdict in enumerate(self.verify().verdicts, 1)
-        )
-        return "\n".join([self._title(), *steps, *self._closing()])
+        self._write(page := TerminalPage())
+        return f"{self._heading} of {self.model}{'' if self.N is None else f' at N = {self.N}'}\n\n{page}"
 
     def _repr_markdown_(self) -> str:
-        steps = (
-            f"**{number}.** *({verdict.status})* {verdict.step._repr_markdown_()}"
-            for number, verdict in enumerate(self.verify().verdicts, 1)
-        )
-        return "\n\n".join([f"`{self._title().replace('`', '')}`", *steps, *self._closing()])
+        self._write(page := MarkdownPage())
+        return f"#### {page.literal(self._heading)}\n\n{page}"

@@ -8,7 +8,7 @@ from sympy import Expr, Sum, latex, oo
 from sympy.core.symbol import Str
 
 from theory._algebra.conditions import Condition
-from theory._algebra.group import B, BetaI, Even, Pairs, b, of_size, summand
+from theory._algebra.group import B, of_size, summand
 from theory._algebra.group.generating import generating_function
 from theory._algebra.group.hypergeometric import Series, i, y
 from theory._algebra.group.moments import NAMES, sums_by_cases
@@ -26,16 +26,7 @@ from .step import Step
 
 HALF = sympy.S.Half
 
-_GROUP = (
-    r"A group of $n$ holds $l$ plus-agents with the chance $B_{n,l}(c) = \binom{n}{l} c^l (1-c)^{n-l}$, and the rule "
-    "changes $l$ by $d$."
-)
-_DEFINITIONS = {
-    Pairs: r"$j = \lfloor (n-1)/2 \rfloor$",
-    BetaI: r"$I_c(k, n-k+1)$, the regularised incomplete beta function, is the chance that $l \ge k$",
-    b: r"$b_j = (2j+1) \binom{2j}{j} / 4^j$",
-    Even: "$e_n$ is $1$ for even $n$ and $0$ for odd $n$",
-}
+_GROUP = "A group of $n$ has $l$ members at $+1$ with the chance $B_{n,l}(c)$, and the rule changes $l$ by $d$."
 _OWN_NAMES = {("drift", HALF, 1): "a_n", ("square", HALF, 0): "K_n"}
 
 
@@ -57,7 +48,7 @@ def _group_steps(rule: Rule, kind: str, point: Expr, order: int) -> tuple[Step, 
         left = Name(_OWN_NAMES.get((kind, point, order), head + "'" * order + f"({point})"))
         source = At(name, point, order)
         steps.append(Step(left, source, of_size(moment, n, point, order) if moment else source, _at(point, order)))
-    return tuple(_with_definitions(steps))
+    return tuple(steps)
 
 
 def _telescoping(rule: Rule, jump: Jump) -> Iterator[Step]:
@@ -82,17 +73,6 @@ def _at(point: Expr, order: int) -> str:
     if point == HALF:
         return rf"At $c = 1/2$ both views are alike, and $I_c(j+1, j+1)$ is $1/2$ with the slope $b_j$. The {what} is"
     return f"Its {what} at $c = {latex(point)}$ is"
-
-
-def _with_definitions(steps: list[Step]) -> Iterator[Step]:
-    """Each piece of notation is defined where it first appears."""
-    pending = dict(_DEFINITIONS)
-    for step in steps:
-        new = [pending.pop(function) for function in list(pending) if step.right.has(function)]
-        lead = f"Here {'; '.join(new)}. " if new else ""
-        first, stop, rest = step.reason.rpartition(". ")
-        reason = f"{first}{stop}{lead}{rest}" if not step.reason.endswith(".") else f"{step.reason} {lead}".strip()
-        yield Step(step.left, step.source, step.right, reason, step.proof, step.conditions)
 
 
 def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Expr = c, order: int = 0) -> list[Step]:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import sympy
 from sympy import Expr
 
 from theory._algebra.conditions import Condition
 from theory._algebra.group.certificate import Certificate
+from theory._algebra.names import Name
 from theory._base.public import public
+from theory._typeset.numbers import digits_of
+from theory._typeset.page import MarkdownPage, Page
 
 
 @public("theory")
@@ -59,18 +61,28 @@ class Step:
     def __repr__(self) -> str:
         return f"Step({self})"
 
+    def _write(self, page: Page, key: str | None = None, *, stated: Expr | None = None) -> None:
+        """Its reason, its equation and its certificates. A source that has just been `stated` is left out."""
+        page.say(page.prose(self.reason))
+        given = [self.left, *[self.source] * (self.source != stated)]
+        results = [self.right] * (self.right not in given) + digits_of(self.right) * isinstance(self.left, Name)
+        page.equation([*given, *results], key, conditions=self.conditions, as_given=len(given))
+        for certificate in self.proof:
+            _write_certificate(certificate, page)
+
     def _repr_markdown_(self) -> str:
-        left, *rest = map(sympy.latex, self.sides)
-        joint = r" \\ &= " if sum(map(len, rest)) > 150 else " = "
-        claim = f"$$ \\begin{{aligned}} {left} &= {joint.join(rest or [left])} \\end{{aligned}} $$"
-        provided = [f"Provided that {condition.words}." for condition in self.conditions]
-        return "\n\n".join([self.reason, claim, *provided, *map(_folded, self.proof)])
+        self._write(page := MarkdownPage())
+        return str(page)
 
 
-def _folded(certificate: Certificate) -> str:
-    equations = r" \\ ".join(f"{sympy.latex(each.lhs)} &= {sympy.latex(each.rhs)}" for each in certificate.equations)
-    body = f"$$ \\begin{{aligned}} {equations} \\end{{aligned}} $$\n\n{certificate.words}"
-    return f"<details><summary>Certificate</summary>\n\n{body}\n\n</details>"
+def _write_certificate(certificate: Certificate, page: Page) -> None:
+    """Each is shown once, and so are the words that explain its kind."""
+    if not page.is_new(str(certificate.equations)):
+        return
+    with page.aside("Certificate"):
+        page.identities(certificate.equations)
+        if page.is_new(certificate.words):
+            page.say(page.prose(certificate.words))
 
 
 class Verdict(NamedTuple):

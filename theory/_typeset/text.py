@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from itertools import groupby
 
 RUN = 12
 """A longer word may break after this many characters, so that a path never overflows its line."""
@@ -13,7 +12,8 @@ GREEK = {chr(ord("α") + i): name for i, name in enumerate(_GREEK.split()) if na
 GREEK |= dict(zip("ΓΔΘΛΞΠΣΥΦΨΩ", _CAPITALS.split(), strict=True))
 
 _SIGNS = "langle rangle lfloor rfloor le ge ne approx simeq propto to infty pm times cdot int surd"
-_MATH = {sign: rf"\{name} " for sign, name in (*GREEK.items(), *zip("⟨⟩⌊⌋≤≥≠≈≃∝→∞±×·∫√", _SIGNS.split(), strict=True))}
+SIGNS = GREEK | dict(zip("⟨⟩⌊⌋≤≥≠≈≃∝→∞±×·∫√", _SIGNS.split(), strict=True))
+_MATH = {sign: rf"\{name} " for sign, name in SIGNS.items()}
 _MATH |= {"−": "-", "′": "{}'", "²": "{}^2", "³": "{}^3", "₀": "{}_0", "₁": "{}_1", "₂": "{}_2", "½": "1/2"}
 
 _TEXT = {sign: "\\" + sign for sign in "#$%&_{}"} | {sign: f"${math.strip()}$" for sign, math in _MATH.items()}
@@ -23,10 +23,6 @@ _TEXT |= {sign: rf"{{\{name}}}" for sign, name in zip("ßæÆœŒøØłŁı", "s
 _ACCENTS = dict(
     zip(map(chr, [*range(0x300, 0x305), 0x306, 0x307, 0x308, 0x30A, 0x30B, 0x30C, 0x327]), "`'^~=u.\"rHvc", strict=True)
 )
-
-_PLAIN_MATH = rf"[\d=+/(),.\[\]{''.join(_MATH)}-]"
-_SCRIPT = r"(?<![²³₀₁₂′])[_^](?:[a-z\d]|\([a-z\d+−-]+\))(?![_^a-zA-Z\d])"
-_FORMULA = re.compile(rf"(?!(?:a|A)$)(?:(?:{_PLAIN_MATH}|dc|[a-zA-Z](?![a-zA-Z]))(?:{_SCRIPT})?){{1,{RUN}}}", re.ASCII)
 
 
 def escaped(text: str) -> str:
@@ -54,18 +50,10 @@ def _letter(letter: str) -> str:
     return f"[U+{ord(letter):04X}]"
 
 
-def prose(sentence: str) -> str:
-    r"""A sentence in which the words that are plainly formulas are set as formulas.
-
-    >>> print(prose("It is 2^(2−n) S_n, at c = 1/2."))
-    It is $2^{2-n} S_n$, at $c = 1/2$.
-    """
-    runs = groupby(sentence.split(), key=lambda word: bool(_FORMULA.fullmatch(word)))
-    return " ".join((_formula if is_formula else escaped)(" ".join(words)) for is_formula, words in runs)
+def with_ell(math: str) -> str:
+    """The paper writes the letter l as ℓ."""
+    return re.sub(r"\\text\{[^{}]*\}|\\[a-zA-Z]+|[a-zA-Z]{2,}|(l)", _ell, math)
 
 
-def _formula(words: str) -> str:
-    body = words.rstrip(".,")
-    math = re.sub(r"([_^])\((.*?)\)", r"\1{\2}", body).replace("l", r"\ell ").replace("A_1", r"\mathcal{A}_1")
-    math = re.sub(r"√([a-zA-Z\d])(?![_^])", r"\\sqrt{\1}", math)
-    return (f"${''.join(_MATH.get(sign, sign) for sign in math).strip()}$" if body else "") + words[len(body) :]
+def _ell(found: re.Match[str]) -> str:
+    return r"\ell" if found[1] else found[0]

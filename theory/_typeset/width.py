@@ -5,18 +5,18 @@ from functools import lru_cache
 
 _TOKEN = re.compile(r"\\(?:left|right)(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z]+|\\.|\S")
 _GROUPS = {
-    0: r"\displaystyle \mathcal \mathrm \text \limits \! \allowbreak $",
-    3: r". \, \: '",
+    0: r"\displaystyle \mathcal \mathrm \text \limits \! \allowbreak $ &",
+    3: r". \, \: \Bigl \Bigr '",
     4: r"( ) [ ] | \langle \rangle \operatorname",
-    4.5: ", ; : i l t c",
-    5: r"0 1 2 3 4 5 6 7 8 9 / e j q r s \backslash",
+    4.5: r", ; : i l t c \lfloor \rfloor",
+    5: r"\{ \} 0 1 2 3 4 5 6 7 8 9 / e j q r s \backslash",
     6: r"a b h k n p u v x y z \zeta \kappa \lambda \ell",
     9: r"m w \Delta",
     10: r"\quad \infty",
     11: "M W",
     12: r"\ln \sqrt",
     15: r"\ldots \sum \int",
-    20: r"\max \min \exp \sin \cos \tan \log",
+    20: r"\max \min \exp \lim \sin \cos \tan \log",
 }
 _WIDTHS = {token: points for points, tokens in _GROUPS.items() for token in tokens.split()}
 _SPACED = {*"+-=<>", *r"\times \cdot \leq \geq \le \neq \simeq \wedge \vee".split()}  # noqa: SIM905
@@ -34,6 +34,7 @@ def width(formula: str) -> float:
         rows = [row.partition("&") for row in re.split(r"\\\\(?:\[\w+\])?", found[1])]
         inner = 24 + max(width(row[0]) for row in rows) + max(width(row[2]) for row in rows)
         return inner + width(formula[: found.start()] + formula[found.end() :])
+    formula = re.sub(r"\\text\{[^{}]*\}", lambda text: text[0].replace(" ", r"\,"), formula)
     return _row(_TOKEN.findall(formula)[::-1], in_script=False)
 
 

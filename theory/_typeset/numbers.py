@@ -2,10 +2,10 @@
 
 import decimal
 from collections.abc import Callable
-from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Rational
+from sympy.printing.printer import Printer
 
 from theory._algebra.sums import SizeSum
 
@@ -18,25 +18,25 @@ DIGITS = 10
 class Typeset(sympy.Symbol):
     """A symbol whose name is LaTeX already."""
 
-    def _latex(self, printer: Any) -> str:
+    def _latex(self, printer: Printer) -> str:
         return self.name
 
 
-class _Decimal(Typeset):
+class Decimal(Typeset):
     """A number that is cut short. It stands first in a product."""
 
-    def sort_key(self, order: Any = None) -> Any:
+    def sort_key(self, order: None = None) -> tuple[object, ...]:
         return sympy.S.One.sort_key(order)
 
 
-def decimals(number: Expr) -> str:
+def decimals(number: Expr, count: int = DIGITS) -> str:
     r"""The first digits, cut and not rounded, with dots if more follow.
 
     >>> print(decimals(Rational(2, 3)), decimals(Rational(1, 8)))
     0.6666666666\ldots 0.125
     """
     mantissa, _, power = f"{decimal.Decimal(str(number.evalf(3 * DIGITS))):e}".partition("e")
-    head = decimal.Decimal(mantissa[: DIGITS + 1 + mantissa.startswith("-")])
+    head = decimal.Decimal(mantissa[: count + 1 + mantissa.startswith("-")])
     is_plain = -4 <= int(power) < 7
     digits = f"{decimal.Decimal(f'{head}e{power}') if is_plain else head:f}"
     is_exact = number.is_Rational and Rational(str(head)) * Rational(10) ** int(power) == number
@@ -44,7 +44,7 @@ def decimals(number: Expr) -> str:
     return digits if is_plain else rf"{digits} \times 10^{{{int(power)}}}"
 
 
-def shortened(expression: Any) -> Any:
+def shortened(expression: Basic) -> Basic:
     """Long numbers as decimals. A polynomial keeps them whole, since its terms may cancel."""
     is_polynomial = any(x.base.is_Symbol and x.exp.is_Integer and x.exp > 2 for x in expression.atoms(sympy.Pow))
     if is_polynomial or not any(map(_is_long, expression.atoms(Rational))):
@@ -54,7 +54,7 @@ def shortened(expression: Any) -> Any:
     return _mapped(_mapped(expression, _rescaled), lambda part: _cut(part) if _is_long(part) else part)
 
 
-def _mapped(expression: Basic, change: Callable[[Any], Basic]) -> Basic:
+def _mapped(expression: Basic, change: Callable[[Basic], Basic]) -> Basic:
     """From the leaves up. The weights of a named sum stay numbers."""
     if expression.args and not isinstance(expression, SizeSum):
         expression = expression.func(*(_mapped(part, change) for part in expression.args))
@@ -70,7 +70,7 @@ def _rescaled(part: Basic) -> Basic:
 
 
 def _cut(number: Expr) -> Expr:
-    return -_cut(-number) if number.evalf() < 0 else _Decimal(decimals(number))
+    return -_cut(-number) if number.evalf() < 0 else Decimal(decimals(number))
 
 
 def _is_long(number: Basic) -> bool:

@@ -1,0 +1,1 @@
+"""Formulas and prose as a person writes them, for LaTeX, for Jupyter and for a terminal."""

@@ -1,0 +1,122 @@
+"""What one document has defined so far. Each piece of notation is defined once, where it first appears."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import sympy
+from sympy import And, Basic, Expr, S, false, true
+from sympy.core.relational import Relational
+
+from theory._algebra.clauses import PERIODS, branches, is_bound
+from theory._algebra.conditions import Condition
+from theory._algebra.group import B, BetaI, Even, K, Pairs, b
+from theory._algebra.group import S as Leverage
+from theory._algebra.logic import simplest
+from theory._algebra.names import Name
+from theory._algebra.sums import SizeSum
+from theory._algebra.sums.elementary import of_one_size
+from theory._algebra.sums.printing import as_formula, is_zeta, own_letter
+from theory.symbols import N, c, n
+
+from .forms import in_pairs, length, shortest
+from .layout import Side
+from .numbers import Typeset, digits_of, shortened
+from .printer import inline
+from .width import width
+
+WORTH_IT = 0.9
+"""Another form replaces the given one if it is shorter by this factor."""
+
+LONG_RELATION = 75
+"""In points. A longer condition is left to its words, if it has any."""
+
+_GLOSSARY = {
+    B: r"$B_{n,\ell}(c) = \binom{n}{\ell} c^\ell (1-c)^{n-\ell}$",
+    Pairs: r"$j = \lfloor (n-1)/2 \rfloor$, so that an odd $n$ is $2j + 1$ and an even one is $2j + 2$",
+    b: r"$b_j = (2j+1) \binom{2j}{j}/4^j$",
+    BetaI: r"$I_c(k, n-k+1)$, the regularised incomplete beta function, is the chance that $\ell \geq k$",
+    Even: "$e_n$ is $1$ for even $n$ and $0$ for odd $n$",
+    PERIODS: "$m$ is a whole number",
+    sympy.besseli: "$I_0$ and $I_1$ are the modified Bessel functions",
+    sympy.zeta: r"$\zeta(s,k) = \sum_{n \geq k} n^{-s}$ is Hurwitz's zeta function",
+}
+
+
+def as_side(formula: Basic, conditions: Sequence[Condition] = (), shorten: bool = True) -> Side:
+    """A formula as its cases, each in its shortest form, and without the long conditions that these put in words."""
+    if not isinstance(formula, Expr) or formula.is_Matrix:
+        return [(formula, true)]
+    found = _without_long(branches(in_pairs(formula) if shorten else formula), conditions)
+    return [(shortened(_tidied(value) if shorten else value), case) for value, case in found]
+
+
+def _tidied(formula: Expr) -> Expr:
+    """A formula in named quantities keeps its build, which tells where it came from."""
+    if not any(len(name.name) > 1 for name in formula.atoms(Name)):
+        return short if length(short := shortest(formula)) < WORTH_IT * length(formula) else formula
+    if not (formula.is_Add or formula.is_Mul or formula.is_Pow):
+        return formula
+    return formula if (parts := tuple(map(_tidied, formula.args))) == formula.args else formula.func(*parts)
+
+
+def _without_long(found: Side, conditions: Sequence[Condition]) -> Side:
+    def is_long(relation: Relational) -> bool:
+        return not is_bound(relation) and width(inline(relation)) > LONG_RELATION
+
+    said = [part.free_symbols for each in conditions for part in each.holds.atoms(Relational) if is_long(part)]
+    relations = sympy.Tuple(*(case for _, case in found)).atoms(Relational)
+    dropped = {part: true for part in relations if is_long(part) and part.free_symbols in said}
+    short = [(value, case.xreplace(dropped)) for value, case in found]
+    stated = [new for (_, new), (_, old) in zip(short, found, strict=True) if old is not true]
+    return short if dropped and all(_exclude(*pair) for pair in combinations(stated, 2)) else found
+
+
+def _exclude(one: Basic, other: Basic) -> bool:
+    return simplest(And(one, other)) is false or not branches(sympy.Piecewise((S.One, And(one, other))))
+
+
+class Notation:
+    """The names and signs that a document has introduced."""
+
+    def __init__(self) -> None:
+        self.defined: set[object] = set()
+        self._sums: dict[Typeset, SizeSum] = {}
+
+    def with_names(self, formula: Basic) -> Basic:
+        """The sums of a_n and of K_n over a formula's sizes are called A and K, as the paper's A(α) is."""
+        names = {}
+        for total in sympy.ordered(formula.atoms(SizeSum)):
+            if total.weights.formula is not None and (letter := own_letter(total.summand, total.c)):
+                cut, exponent = "_N" * total.weights.largest.has(N), total.weights.exponent
+                name = Typeset(letter.upper() + cut + ("" if exponent is None else f"({inline(shortened(exponent))})"))
+                names |= {total: name} if self._sums.setdefault(name, total) == total else {}
+        return formula.xreplace(names)
+
+    def new_equations(self, formulas: Basic) -> Iterator[list[Expr]]:
+        """The sides of an equation for each name in these formulas that has none yet."""
+        for name, total in list(self._sums.items()):
+            if formulas.has(name) and self._is_new(name):
+                yield [name, total, *digits_of(total)]
+        for total in sympy.ordered(formulas.atoms(SizeSum)):
+            if total.summand.form and total.summand.name and as_formula(total.summand, total.c) is None:
+                is_own = own_letter(total.summand, total.c) is not None
+                summand, point = (total.summand, total.c) if is_own else (total.summand.plain, c)
+                name = Name(f"{own_letter(summand, point)}_n" if is_own else f"{summand.name}_n(c)")
+                if self._is_new(name):
+                    yield [name, of_one_size(summand, n, point)]
+        for number in (Leverage, K):
+            if formulas.has(number) and self._is_new(Name(f"{number.__name__}_n")):
+                yield [number(n), number(n).opened]
+
+    def new_clauses(self, formulas: Basic) -> list[str]:
+        """Words for each sign in these formulas that has none yet."""
+        sums = formulas.atoms(SizeSum)
+        inside = [as_formula(total.summand, total.c) or S.One for total in sums]
+        inside += [sympy.zeta(c) for total in sums if is_zeta(total.weights, total.summand)]
+        shown = sympy.Tuple(formulas, *inside)
+        return [words for sign, words in _GLOSSARY.items() if shown.has(sign) and self._is_new(sign)]
+
+    def _is_new(self, sign: object) -> bool:
+        is_new = sign not in self.defined
+        self.defined.add(sign)
+        return is_new

@@ -1,0 +1,223 @@
+"""A document of prose and equations. Its three kinds differ only in their markup."""
+
+import re
+import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import sympy
+from sympy import Basic, true
+
+from theory._algebra.conditions import Condition
+from theory._algebra.names import Name
+
+from .layout import COLUMN, Side, rows
+from .notation import Notation, as_side
+from .printer import inline, typeset
+from .terminal import is_known, plain
+from .text import escaped, with_ell
+from .width import width
+
+_MATH = re.compile(r"\$([^$]+)\$")
+
+
+class Page(ABC):
+    """The blocks so far, and the notation that they have defined."""
+
+    room: float
+    """The width of an equation, in points."""
+
+    def __init__(self, *, shorten: bool = True) -> None:
+        self.blocks: list[str] = []
+        self.notation, self._shorten = Notation(), shorten
+        self._said: set[str] = set()
+
+    @abstractmethod
+    def literal(self, text: str) -> str:
+        """Markup that shows this text as it stands."""
+
+    @abstractmethod
+    def paragraph(self, head: str = "", mark: str = "") -> None:
+        """Begin one, with a heading that runs into it."""
+
+    @abstractmethod
+    def display(self, lines: list[str], key: str | None = None) -> None:
+        """Rows with one & each. With a key they get a number."""
+
+    def say(self, markup: str) -> None:
+        """Words of our own, with their mathematics between dollar signs."""
+        self.blocks.append(markup)
+
+    @contextmanager
+    def aside(self, head: str) -> Iterator[None]:
+        """Something that a first reading may skip."""
+        self.say(f"{head}:")
+        yield
+
+    def prose(self, words: str) -> str:
+        """Markup for words that may come from anywhere. Only plain mathematics between dollar signs is set."""
+        parts = enumerate(_MATH.split(words))
+        return "".join(
+            f"${with_ell(part)}$" if i % 2 and is_known(part) else self._spaced(f"${part}$" if i % 2 else part)
+            for i, part in parts
+        )
+
+    def _spaced(self, text: str) -> str:
+        return " " * text.startswith(" ") + self.literal(text) + " " * (text.endswith(" ") and not text.isspace())
+
+    def is_new(self, words: str) -> bool:
+        """Whether this is the first time that the page is asked about them."""
+        is_new = words not in self._said
+        self._said.add(words)
+        return is_new
+
+    def equation(
+        self,
+        formulas: Sequence[Basic],
+        key: str | None = None,
+        *,
+        relation: str = "=",
+        conditions: Sequence[Condition] = (),
+        as_given: int = 1,
+    ) -> None:
+        """Display a = b = c, then what is new in its notation, then its conditions.
+
+        The first `as_given` formulas keep their form.
+        """
+        self.notation.defined |= {formulas[0]} if isinstance(formulas[0], Name) else set()
+        sides = [
+            as_side(self.notation.with_names(formula), conditions, self._shorten and number >= as_given)
+            for number, formula in enumerate(formulas)
+        ]
+        self._with_definitions(sides, key, relation)
+        self._provided(conditions)
+
+    def identities(self, equations: Sequence[sympy.Eq]) -> None:
+        """A few equations as they stand: in the sentence if all are short, and else in one display."""
+        texts = [" = ".join(map(inline, equation.args)) for equation in equations]
+        if max(map(width, texts)) < COLUMN / 2:
+            self.say(", ".join(f"${text}$" for text in texts) + ".")
+            return
+        each = [rows([as_side(side, shorten=False) for side in eq.args], "=", self.room - 15) for eq in equations]
+        each = [
+            lines if lines[0].startswith("&") else [f"&{line.replace('&', '', 1)}" for line in lines] for lines in each
+        ]
+        ends = [","] * (len(each) - 1) + ["."]
+        self.display([line for lines, end in zip(each, ends, strict=True) for line in (*lines[:-1], lines[-1] + end)])
+
+    def _with_definitions(self, sides: list[Side], key: str | None, relation: str = "=") -> None:
+        distinct = list({tuple((typeset(value), case) for value, case in side): side for side in sides}.values())
+        shown = sympy.Tuple(*(part for side in distinct for branch in side for part in branch))
+        definitions = list(self.notation.new_equations(shown))
+        lines = rows(distinct, relation, self.room)
+        is_closed = lines[-1].endswith((r"\end{cases}", r"\ldots"))
+        self.display([*lines[:-1], lines[-1] + ("" if is_closed else "," if definitions else ".")], key)
+        for number, definition in enumerate(definitions):
+            self.say("Likewise" if number else "where")
+            self._with_definitions([as_side(formula) for formula in definition], None)
+        if clauses := self.notation.new_clauses(shown):
+            self.say(" ".join(f"{'Also' if i % 2 else 'Here'} {words}." for i, words in enumerate(_in_pairs(clauses))))
+
+    def _provided(self, conditions: Sequence[Condition]) -> None:
+        """A condition that the model meets is mentioned only once."""
+        needed = dict.fromkeys(each.words for each in conditions if each.holds is not true)
+        met = [each.words for each in conditions if each.words not in needed and self.is_new(each.words)]
+        if needed:
+            self.say(f"This holds only if {'; and if '.join(map(self.prose, needed))}.")
+        if met:
+            lead = "It also" if needed else "This"
+            self.say(f"{lead} requires that {'; and that '.join(map(self.prose, met))}. That is the case here.")
+
+    def __str__(self) -> str:
+        return "\n".join(self.blocks).strip("\n")
+
+
+def _in_pairs(clauses: list[str]) -> list[str]:
+    return ["; and ".join(clauses[start : start + 2]) for start in range(0, len(clauses), 2)]
+
+
+def aligned(lines: list[str]) -> str:
+    """Rows as one formula, for math mode."""
+    if len(lines) == 1:
+        return lines[0].replace("&", "", 1)
+    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+
+class LatexPage(Page):
+    """For a column of revtex4-2, with amsmath alone. Its labels start with `prefix`."""
+
+    room = COLUMN
+
+    def __init__(self, prefix: str, *, shorten: bool = True) -> None:
+        super().__init__(shorten=shorten)
+        self._prefix = prefix
+
+    def literal(self, text: str) -> str:
+        return escaped(text)
+
+    def paragraph(self, head: str = "", mark: str = "") -> None:
+        heading = rf"\smallskip\noindent\textit{{{head}{f' ({mark})' * bool(mark)}.}}"
+        self.blocks += ["", heading] if head else [""]
+
+    def display(self, lines: list[str], key: str | None = None) -> None:
+        label = ":".join(filter(None, (self._prefix, key and key.replace("_", "-"))))
+        star, end = ("*", "") if key is None else ("", f"\n\\label{{{label}}}")
+        if len(lines) == 1:
+            self.say(f"\\begin{{equation{star}}}\n{aligned(lines)}{end}\n\\end{{equation{star}}}")
+            return
+        body = (r" \nonumber" * (not star) + " \\\\\n").join(lines)
+        self.say(f"\\begin{{align{star}}}\n{body}{end}\n\\end{{align{star}}}")
+
+
+class MarkdownPage(Page):
+    """For Jupyter."""
+
+    room = 2 * COLUMN
+
+    def literal(self, text: str) -> str:
+        text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace("$", "<span>$</span>")
+        return re.sub(r"([\\`*_\[\]#|~])", r"\\\1", text)
+
+    def paragraph(self, head: str = "", mark: str = "") -> None:
+        self.blocks += ["", f"**{head}.**" + f" *({mark})*" * bool(mark)] if head else [""]
+
+    def display(self, lines: list[str], key: str | None = None) -> None:
+        self.blocks += ["", f"$$\n{aligned(lines)}\n$$", ""]
+
+    @contextmanager
+    def aside(self, head: str) -> Iterator[None]:
+        self.blocks += ["", f"<details><summary>{head}</summary>", ""]
+        yield
+        self.blocks += ["", "</details>", ""]
+
+
+class TerminalPage(Page):
+    """Plain text."""
+
+    room = 1.6 * COLUMN
+
+    def literal(self, text: str) -> str:
+        return " ".join(text.split())
+
+    def paragraph(self, head: str = "", mark: str = "") -> None:
+        self.blocks += ["\n", f"{head}{f' [{mark}]' * bool(mark)}." if head else ""]
+
+    def say(self, markup: str) -> None:
+        words = _MATH.sub(lambda math: plain(math[1]).replace(" ", "\N{NO-BREAK SPACE}"), markup)
+        last = self.blocks.pop() if self.blocks and not self.blocks[-1].startswith((" ", "\n")) else ""
+        self.blocks.append(f"{last} {words}".strip())
+
+    def display(self, lines: list[str], key: str | None = None) -> None:
+        margin = len(plain(lines[0].partition("&")[0]))
+        for line in lines:
+            left, right = line.split("&", 1)
+            before, *cases = plain(right.replace(r"\begin{cases}", r"\\")).split("\n")
+            self.blocks += [
+                f"    {plain(left):{margin}}{before}".rstrip(),
+                *(f"    {'':{margin}}  {case.rstrip()}" for case in cases),
+            ]
+
+    def __str__(self) -> str:
+        lines = (block if block.startswith(" ") else textwrap.fill(block, 100) for block in self.blocks)
+        return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ").strip("\n")
