@@ -5,6 +5,7 @@ import sys
 from types import ModuleType
 
 _SUMS = "theory._algebra.sums.released"
+_REGIMES = "theory.asymptotic._regimes"
 
 MOVED = {
     "theory._model": {"Model": "theory:Model"},
@@ -31,6 +32,9 @@ MOVED = {
     "theory.asymptotic._observables": {
         name: f"theory.asymptotic:{name}" for name in ("consensus_time", "disordering_time", "exit_probability")
     },
+    "theory.asymptotic._leading": {"Law": f"{_REGIMES}.leading:Law", "leading": "theory.asymptotic:leading"},
+    "theory.asymptotic._check": {name: f"{_REGIMES}.check:{name}" for name in ("RegimeCheck", "check_regime")},
+    "theory.asymptotic._comparison": {"Comparison": f"{_REGIMES}.comparison:Comparison"},
     "sim._estimate": {"Estimate": "sim:Estimate"},
     "sim._check.report": {"Report": "sim:Report", "Row": "sim._studies.check.rows:Row"},
 }

@@ -171,7 +171,7 @@ def test_the_plot_leaves_no_trace():
         (("mean_size", PowerLaw(2), N**alpha), "free symbol alpha"),
         (("mean_size", PowerLaw(2), sqrt(100 - N)), "real and finite"),
         (("mean_size", PowerLaw(2, n_max=N)), "eta"),
-        (("critical_q", Model(PowerLaw(2), rule=rules.Contrarians(0.1))), "n_max"),
+        (("critical_q", Model(PowerLaw(2), rule=rules.Rule(lambda n, l: {n * (2 * l > n): 1}))), "n_max"),
     ],
 )
 def test_bad_requests(arguments, message):

@@ -4,8 +4,8 @@ from theory._typeset.numbers import Typeset
 from theory._typeset.page import LatexPage
 from theory._typeset.printer import inline
 from theory._typeset.width import width
-from theory.asymptotic._quantities import QUANTITIES
 from theory.asymptotic._regimes import Regimes
+from theory.asymptotic._regimes.quantities import QUANTITIES
 from theory.symbols import N
 
 _LEGEND = (

@@ -175,8 +175,8 @@ def _in_words(name: Name) -> str:
 
 
 def _laws(model: Model, page: Page) -> None:
-    from theory.asymptotic._leading import leading  # it loads SciPy
-    from theory.asymptotic._quantities import QUANTITIES
+    from theory.asymptotic._regimes.leading import leading  # it loads SciPy
+    from theory.asymptotic._regimes.quantities import QUANTITIES
 
     laws = {}
     for quantity in QUANTITIES:

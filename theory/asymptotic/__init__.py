@@ -1,10 +1,8 @@
 """The laws for N → ∞: the flow with its linear noise, the times that follow from it, and the cost of rare events."""
 
 from ._action import action
-from ._check import check_regime
 from ._exit import exit_probability
-from ._leading import leading
-from ._regimes import regimes
+from ._regimes import check_regime, leading, regimes
 from ._steady import binder_cumulant, magnetisation, susceptibility
 from ._survival import survival
 from ._time_course import time_course

@@ -17,6 +17,8 @@ class Comparison:
     log_N: tuple[Real, ...]
     values: tuple[Real, ...]
     laws: tuple[Real, ...]
+    resolution: float = 1e-9
+    """A ratio that moves by less than this share has settled."""
 
     @property
     def ratios(self) -> list[Real]:
@@ -37,7 +39,7 @@ class Comparison:
             return best
         while len(row) > 1:
             steps = [abs(after - before) for before, after in pairwise(row)]
-            if steps[-1] <= 1e-9 * abs(row[-1]):
+            if steps[-1] <= self.resolution * abs(row[-1]):
                 return float(row[-1]), float(steps[-1])
             if len(row) < 3 or not steps[-1] < (1 - 1e-9) * steps[-2]:
                 return best

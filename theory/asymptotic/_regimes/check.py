@@ -5,23 +5,21 @@ from __future__ import annotations
 import html
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr, oo
 
 from theory._base.errors import ModelError
-from theory._base.numbers import exact, refuse_symbols, show
-from theory._export.printer import typeset
-from theory._parts.sizes import PowerLaw, Sizes
+from theory._base.numbers import Number, exact, refuse_symbols, show
+from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model
 from theory.symbols import N
 
-from ._comparison import Comparison
-from ._growth import cut_sums, excess
-from ._ladder import Ladder
-from ._leading import leading
-from ._quantities import QUANTITIES, closed_form, has_tails, limit_of, require_quantity
+from .comparison import Comparison
+from .ladder import Ladder, WidthLadder
+from .leading import leading, margins_of
+from .quantities import QUANTITIES, Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,7 +64,7 @@ class RegimeCheck:
 
     def plot(self) -> Figure:
         """The ratio and the local exponent against N, as a figure that pyplot does not track."""
-        from ._plot import plot
+        from .plot import plot
 
         return plot(self._parts(), f"{self.quantity}: {self.verdict}")
 
@@ -85,22 +83,48 @@ class RegimeCheck:
         return f"{self.quantity} of {self.model}\nlaw: {self.law}\n{self._findings()}"
 
     def _repr_html_(self) -> str:
-        from ._plot import image
+        from .plot import image
 
-        law = rf"{QUANTITIES[self.quantity][1]} \simeq {typeset(self.law)}"
+        formula = sympy.latex(self.law, ln_notation=True, fold_frac_powers=True)
+        law = rf"{QUANTITIES[self.quantity].latex} \simeq {formula}"
         model, law, findings = map(html.escape, (str(self.model), law, self._findings()))
         return f"<div><code>{model}</code><p>$${law}$$</p><pre>{findings}</pre>{image(self.plot())}</div>"
 
 
 def check_regime(
-    quantity: str, model: Model | Sizes, law: Any = None, *, balanced: bool = True, tolerance: float = 0.01
+    quantity: str, model: Model | Sizes, law: Number | None = None, *, balanced: bool = True, tolerance: float = 0.01
 ) -> RegimeCheck:
-    """Test a law of N against the quantity's closed form, at cutoffs of up to 10^315000.
+    r"""Test a law of N against the quantity itself, at cutoffs of up to 10^315000.
 
-    `law` is a number or a SymPy expression in `theory.symbols.N`, and by default `leading(quantity, model)`.
-    It holds if quantity / law tends to 1 within `tolerance`. If the limit is finite and the law depends on N,
-    then the law's distance from its limit must match the quantity's in the same way.
+    .. math:: \lim_{N \to \infty} f(N) / \text{law}(N) = 1
 
+    Parameters
+    ----------
+    quantity : str
+        One of those of `leading`.
+    model : Model or sizes
+        Its parameters are numbers.
+    law : number or Expr, optional
+        An expression in ``theory.symbols.N``. The default is ``leading(quantity, model)``.
+    balanced : bool
+        As in `theory.consensus_prefactor`.
+    tolerance : float
+        By how much the limit of the ratio may differ from 1.
+
+    Returns
+    -------
+    RegimeCheck
+        It is true if the law holds, and has ``.verdict``, ``.reason``, ``.ratio``, ``.exponent`` and ``.plot()``.
+
+    Notes
+    -----
+    If the limit is finite and the law depends on N, then its distance from the limit must match in the same way.
+
+    The values are those of the closed form. Under a power tail the width has none, and comes from the backward
+    equation at each N, to four digits.
+
+    Examples
+    --------
     >>> from theory import PowerLaw
     >>> check = check_regime("mean_leverage", PowerLaw(2.45))
     >>> check.holds, round(check.ratio, 6), round(check.exponent, 6)
@@ -108,32 +132,42 @@ def check_regime(
     >>> check_regime("mean_leverage", PowerLaw(2.45), check.law * N**0.01).verdict
     'fails'
     """
-    model = as_model(model)
-    require_quantity(quantity, model, balanced)
+    asked = Quantity.checked(quantity, model := as_model(model), balanced)
     if not ((allowed := exact(tolerance, "tolerance")).is_number and 0 < allowed < 1):
         raise ModelError(f"tolerance = {show(allowed)} is outside (0, 1); give a relative error such as 0.01")
     refuse_symbols(model.sizes.free_symbols, str(model))
-    limit = limit_of(quantity, model, balanced)
-    refuse_symbols(limit.free_symbols - {N}, str(model))
-    law = leading(quantity, model, balanced=balanced) if law is None else _stated(law)
-    ladder = Ladder(quantity, model, exact(law, "the law"), balanced)
+    refuse_symbols(asked.limit.free_symbols - {N}, str(model))
+    stated = leading(quantity, model, balanced=balanced) if law is None else _stated(law)
+    ladder = _ladder(asked, exact(stated, "the law"))
+
     values, corrections = ladder.values(), None
-    outcome, reason = _vanishes(values) if law == 0 else _judge(values, float(allowed), "quantity / law")
-    if outcome and law.has(N) and limit not in (0, oo) and not limit.has(N):
+    outcome, reason = _vanishes(values) if stated == 0 else _judge(values, float(allowed), "quantity / law")
+    if outcome and stated.has(N) and _has_finite_limit(asked):
         if model.sizes.largest() != oo:
             outcome, remark = False, "the law has a correction, and beyond its largest size the quantity has none"
-        elif not has_tails(quantity, model):
-            outcome, remark = None, "its correction can be tested only for strict majority"
+        elif not asked.is_expandable:
+            outcome, remark = None, "its correction cannot be tested for this rule and this tail"
         else:
             outcome, remark = _judge(corrections := ladder.slopes(), float(allowed), "the ratio of the corrections")
         reason += f", {'and' if outcome else 'but'} {remark}"
-    if _is_nearly_marginal(quantity, model, balanced, ladder.top):
+    if _is_nearly_marginal(asked, ladder.top):
         outcome, reason = None, f"{reason}; yet alpha is so near a marginal point that this N is too small to tell"
     verdict = {True: "holds", False: "fails", None: "undecided"}[outcome]
-    return RegimeCheck(quantity, model, law, verdict, reason, values, corrections)
+    return RegimeCheck(quantity, model, stated, verdict, reason, values, corrections)
 
 
-def _stated(law: Any) -> Expr:
+def _ladder(asked: Quantity, law: Expr) -> Ladder:
+    if not asked.is_width:
+        return Ladder(asked, law)
+    unit = leading(asked.name, asked.model)  # it refuses where neither ladder has the right values
+    return WidthLadder(asked, law, unit) if asked.tail and asked.model.rule._ties else Ladder(asked, law)
+
+
+def _has_finite_limit(asked: Quantity) -> bool:
+    return not asked.is_width and asked.limit != 0 and not asked.limit.is_infinite and not asked.limit.has(N)
+
+
+def _stated(law: Number) -> Expr:
     number = exact(law, "the law")
     law = law if isinstance(law, Expr) else number
     law = law.xreplace({symbol: N for symbol in law.free_symbols if str(symbol) == "N"})
@@ -159,10 +193,10 @@ def _vanishes(comparison: Comparison) -> tuple[bool, str]:
     return bool(falls), f"the quantity {'tends' if falls else 'does not tend'} to 0"
 
 
-def _is_nearly_marginal(quantity: str, model: Model, balanced: bool, top: int) -> bool:
-    if not (isinstance(model.sizes, PowerLaw) and model.sizes.largest() == oo and has_tails(quantity, model)):
+def _is_nearly_marginal(asked: Quantity, top: int) -> bool:
+    if asked.tail is None or not asked.is_expandable:
         return False
-    return any(0 < abs(excess(node)) * top < 10 for node in cut_sums(closed_form(quantity, model, N, balanced)))
+    return any(0 < abs(margin) * top < 10 for margin in margins_of(asked))
 
 
 def _row(name: str, part: Comparison) -> str:

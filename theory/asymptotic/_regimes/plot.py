@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from ._comparison import Comparison
+from .comparison import Comparison
 
 _LABELS = {
     "value": ("quantity / law", "local exponent"),

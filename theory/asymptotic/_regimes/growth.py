@@ -4,7 +4,7 @@ A summand g n^k at c = ½ gives, with the weight n^(−s) and e = k + 1 − s,
 
     Σ ≃ g M^e / e  for e > 0,        Σ ≃ g ln M  for e = 0,        Σ ≃ Σ_∞ + g M^e / e  for e < 0,
 
-and with the weight x^(n−3) it gives Σ ≃ Σ_∞ − g M^k x^(M−2) / (1 − x). Each part that depends on M becomes a variable.
+and with the weight xⁿ it gives Σ ≃ Σ_∞ − g M^k x^(M+1) / (1 − x). Each part that depends on M becomes a variable.
 A quantity is a ratio of polynomials in them, so its limit cancels exactly, and the largest monomials give the law.
 """
 
@@ -17,6 +17,9 @@ from sympy import Dummy, Expr, oo
 from theory._algebra.sums import SizeSum
 from theory._base.errors import ModelError
 from theory.symbols import N
+
+Sample = dict[Expr, Expr]
+"""A value for a symbolic α, which decides the order of the terms."""
 
 
 class Monomial(NamedTuple):
@@ -37,13 +40,17 @@ def cut_sums(expression: Expr) -> list[SizeSum]:
     return sorted((node for node in expression.atoms(SizeSum) if node.has(N)), key=str)
 
 
+def has_known_tail(node: SizeSum) -> bool:
+    """Whether its terms end as a power of n, or as a power times xⁿ."""
+    if (decay := node.weights.decay) is None or decay.logs != 0:
+        return False
+    coefficient, power = node.summand.growth(node.c)
+    return [scale for scale, _ in decay.fast] in ([], [(1, 0)]) and power != -oo and coefficient != 0
+
+
 def summand(node: SizeSum) -> Monomial:
     """g n^k for large n, with the power of the weight. Where odd and even sizes differ, g is their mean."""
     (coefficient, power), decay = node.summand.growth(node.c), node.weights.required_decay()
-    if decay.logs != 0 or [scale for scale, _ in decay.fast] not in ([], [(1, 0)]):
-        raise ModelError(
-            "the large-N law is known for a power or an exponential tail of the sizes, and this is neither"
-        )
     return Monomial(coefficient * decay.constant, power=power + decay.power)
 
 
@@ -55,7 +62,7 @@ def excess(node: SizeSum) -> Expr:
 class Expansion:
     """An expression for large M. A symbolic α keeps its name, and `sample` gives the value that orders the terms."""
 
-    def __init__(self, expression: Expr, sample: dict[Expr, Expr]) -> None:
+    def __init__(self, expression: Expr, sample: Sample) -> None:
         self.sample = sample
         self.ties: set[Expr] = set()
         """Differences of powers. Where one vanishes, another term may take the lead."""
