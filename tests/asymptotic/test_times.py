@@ -100,7 +100,7 @@ def test_order_two_closes_in_on_the_exact_level(model, start):
         (lambda: asymptotic.exit_probability(Model(Uniform(5), rule=IN_PAIRS), 1001, 0.5), "parity"),
         (lambda: asymptotic.consensus_time(Model(Uniform(3), zealots=(0.1, 0)), 1000, 0), "metastable"),
         (lambda: asymptotic.consensus_time(TRIPLES, N, k0=5), "single c0"),
-        (lambda: asymptotic.consensus_time(PowerLaw(2.75), N), "asymptotic.leading"),
+        (lambda: asymptotic.consensus_time(PowerLaw(2.25), N), "asymptotic.leading"),
     ],
 )
 def test_refusals(call, words):

@@ -43,6 +43,13 @@ def _flight(argument: Argument, name: str, rate: Expr, scale: Expr, reason: str)
     return argument.step(name, time, scale / rate, reason)
 
 
+def _caveat(argument: Argument) -> str:
+    """For a step that takes the noise to be 1/√N."""
+    if argument.model.sizes._weights().converges(2) is not false:
+        return ""
+    return r" Here $\langle n^2\rangle$ diverges, so large groups can make more noise, and this term is an upper bound."
+
+
 def _require_no_trap(argument: Argument, traps: Traps, words: str, where: Boolean = true) -> None:
     argument.require(
         ~where | traps.are_absent(),
@@ -111,7 +118,7 @@ def _toward_both_ends(argument: Argument, balanced: bool, where: Boolean) -> Nam
         return approach
     _require_push(argument, where & escapes)
     reason = r"From a balanced start, a deviation $u$ of the size $1/\sqrt{N}$ first grows at the rate $\mathcal{A}_1$."
-    escape = _flight(argument, "B_escape", LEVERAGE, HALF, reason)
+    escape = _flight(argument, "B_escape", LEVERAGE, HALF, reason + _caveat(argument))
     both = Piecewise((approach + escape, escapes), (approach, True))
     reason = "The two times add, and the flight between them takes a time of order one."
     return argument.step(name, both, both.xreplace({approach: 1 / mean_rate, escape: HALF / LEVERAGE}), reason)
@@ -154,7 +161,7 @@ def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argumen
     reason = (
         r"The distance $u$ from $1/2$ decays at the rate $\lambda$, until it meets the fluctuations of $1/\sqrt{N}$."
     )
-    name = _flight(argument, "B", name, HALF, reason)
+    name = _flight(argument, "B", name, HALF, reason + _caveat(argument))
     return argument.conclude(name, argument.in_full(each_case(decay, lambda formula: HALF / formula)))
 
 
@@ -227,6 +234,9 @@ def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanc
     both ends absorb, no state between them may be stable. If only one does, under p = 0 or 1 or with zealots of one
     view, B = 1/μ holds from any start outside the basin of a metastable state.
 
+    This is the paper's B, whose second term takes the noise to be 1/√N. For a power law with 5/2 < α < 3 the true term
+    is smaller, (α − 2)/((α − 1) A₁), and `theory.asymptotic.consensus_time` has that one.
+
     Examples
     --------
     >>> from theory import Uniform
@@ -256,6 +266,9 @@ def disordering_prefactor(model: Model | Sizes, N: Number | None = None) -> Expr
     Notes
     -----
     It needs q above `critical_q`, and above the `spinodal` too if the transition is not continuous.
+
+    This is the paper's B, which takes the noise to be 1/√N. For a power law with 5/2 < α < 3 the true one is smaller,
+    (α − 2)/((α − 1) λ), and `theory.asymptotic.disordering_time` has that one.
 
     Examples
     --------

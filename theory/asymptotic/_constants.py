@@ -23,6 +23,8 @@ from theory._question import Numbers, Request, ask
 from theory._question.model import Model
 from theory.symbols import c
 
+from ._tail import noise_exponent
+
 Real: TypeAlias = float | Expr
 
 _MOST_DEGREE = 30
@@ -37,15 +39,15 @@ class Constants:
     def __init__(self, land: Landscape, N: Real) -> None:
         self.land, self.N = land, N
 
-    def number(self, value: float | Fraction) -> Real:
+    def number(self, value: Real | Fraction) -> Real:
         return float(value)
 
     def log(self, value: Real) -> Real:
         return math.log(value)
 
-    def log_of_noise(self) -> Real:
-        """−ln of the size of the noise in c, to the leading order."""
-        return self.log(self.N) / 2
+    def log_of_noise(self, point: float) -> Real:
+        """−ln of the size of the noise in c about a fixed point. Where that is not derived, it is the paper's."""
+        return self.number(noise_exponent(self.land, point) or 0.5) * self.log(self.N)
 
     def tidy(self, time: Real) -> Real:
         return float(time)
@@ -93,15 +95,16 @@ class ExactConstants(Constants):
     def _drift(self) -> Expr:
         return _results.drift(self.land.model)
 
-    def number(self, value: float | Fraction) -> Expr:
+    def number(self, value: Real | Fraction) -> Expr:
         return exact(value, "c")
 
     def log(self, value: Real) -> Expr:
         return sympy.expand_log(sympy.log(value), force=True, factor=True)
 
-    def log_of_noise(self) -> Real:
-        self.land.require_moment(2, "a formula in N (theory.asymptotic.leading has those for heavy tails)")
-        return super().log_of_noise()
+    def log_of_noise(self, point: float) -> Real:
+        if not self.land.has_moment(1) or noise_exponent(self.land, point) is None:
+            self.land.require_moment(2, "a formula in N (theory.asymptotic.leading has those for heavy tails)")
+        return super().log_of_noise(point)
 
     def tidy(self, time: Real) -> Expr:
         """B ln N + C. If any part of C is a float, then all of it is."""

@@ -121,7 +121,7 @@ class Escape(Route):
     def leading_time(self) -> Real:
         given = self.constants
         approach = sum(leg.leading_time() for leg in self._approaches()) / 2
-        return given.log_of_noise() / given.rate(self.ridge) + approach
+        return given.log_of_noise(self.ridge) / given.rate(self.ridge) + approach
 
     def time(self) -> Real:
         upward = special.ndtr(self.shift) if self.shift else self.constants.number(0.5)

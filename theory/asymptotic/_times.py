@@ -15,6 +15,7 @@ from theory._question.model import Model
 from ._choice import NEAR, destination, refuse_slow_runs, route, starts_of
 from ._constants import Constants, Real, ask_law
 from ._routes import Start
+from ._tail import noise_exponent
 
 
 def consensus_time(
@@ -22,9 +23,10 @@ def consensus_time(
 ) -> Value | Expr:
     r"""The mean time to consensus in sweeps: B ln N, and with ``order=2`` the constant after it.
 
-    .. math:: B = \frac1\mu, \qquad\text{or}\quad B = \frac1\mu + \frac1{2A} \quad\text{from an unstable point}
+    .. math:: B = \frac1\mu, \qquad\text{or}\quad B = \frac1\mu + \frac zA \quad\text{from an unstable point}
 
-    Here μ is −v′ at the absorbing end, and A is v′ at the unstable point.
+    Here μ is −v′ at the absorbing end, and A is v′ at the unstable point. The noise there is N^(−z), with z = ½ if ⟨n²⟩
+    is finite. A power law with 5/2 < α < 3 has z = (α − 2)/(α − 1), since a few large groups give the first lead.
 
     Parameters
     ----------
@@ -101,6 +103,9 @@ def disordering_time(model: Model | Sizes, N: Number, *, order: int = 1) -> floa
 
     Notes
     -----
+    For a power law with 5/2 < α < 3 the leading time is z ln N/λ, with the z of `consensus_time`. A heavier tail warns,
+    unless q = 1 and z is still known.
+
     The constant needs a finite ⟨n²⟩. Where a bias carries the flow through ½, the time is ``∫ dc/|v|`` at both orders.
     A metastable state on the way is refused, as below the threshold or the spinodal.
 
@@ -122,7 +127,13 @@ def disordering_time(model: Model | Sizes, N: Number, *, order: int = 1) -> floa
         return _presented(given.crossing(top, 0.5), given)
     rate = given.rate(0.5)
     if order == 1:
-        return _presented(given.log_of_noise() / rate, given)
+        time = _presented(given.log_of_noise(0.5) / rate, given)
+        if noise_exponent(land, 0.5) is None:
+            warn(
+                f"large groups set the noise about c = 1/2 in {land.model}, which ln N/(2λ) takes to be 1/√N, so it "
+                "may be far too long; use theory.exact or sim for the value"
+            )
+        return time
     land.require_moment(2, "order 2")
     signal_to_noise = given.N * (2 * given.number(top) - 1) ** 2 * rate / given.noise(0.5)
     return _presented((given.log(signal_to_noise) + given.euler) / (2 * rate) + given.flight(0.5, top), given)

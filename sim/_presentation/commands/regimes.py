@@ -23,7 +23,8 @@ def add_to(commands: argparse._SubParsersAction) -> None:
         "quantities",
         nargs="*",
         metavar="QUANTITY",
-        help="mean_size, mean_leverage, critical_q, consensus_prefactor, disordering_prefactor or exit_steepness",
+        help="mean_size, mean_leverage, critical_q, consensus_prefactor, disordering_prefactor, exit_steepness or "
+        "exit_width",
     )
     table = parser.add_argument_group("the table")
     table.add_argument("--eta", help="cut the sizes at N^eta, and not at N")

@@ -16,8 +16,9 @@ from sympy import Expr, Rational, S, log, oo, pi
 
 from theory._algebra.sums import converges, moment, power, total
 from theory._base.errors import ModelError
-from theory._parts.sizes import FloorPower, Sizes, Weights
+from theory._parts.sizes import Sizes, Weights
 from theory._question.model import Model
+from theory.asymptotic._tail import cutoff_exponent, has_finite_slope
 from theory.rules import Rule
 from theory.symbols import N, c
 
@@ -25,11 +26,6 @@ from .shapes import CutStable, FirstGroup, Logarithmic, Normal, Saturated, Shape
 
 SATURATING = Rational(2, 3)
 """Groups of N^(2/3) both move c by N^(−1/3) and respond fully to it."""
-
-
-def cutoff_exponent(sizes: Sizes) -> Expr:
-    """η, if the cutoff grows as N^η."""
-    return next((cutoff.args[1] for cutoff in sizes.largest(N).atoms(FloorPower)), S.One)
 
 
 class Tail(NamedTuple):
@@ -61,7 +57,8 @@ class Tail(NamedTuple):
     @property
     def marginal(self) -> list[Expr]:
         """The values of α at which the law may change."""
-        return [S.One, Rational(5, 2), S(3), *[1 + 1 / self.eta] * bool(S.Half < self.eta < SATURATING)]
+        cuts_stable_law = self.eta.is_number and S.Half < self.eta < SATURATING
+        return [S.One, Rational(5, 2), S(3), *([1 + 1 / self.eta] if cuts_stable_law else [])]
 
 
 class Limit(NamedTuple):
@@ -112,9 +109,9 @@ def _has_small_jumps(rule: Rule, weights: Weights, ridge: Expr) -> bool:
     """Whether slope and variance are finite at the ridge, and no giant jump is likely on the way from there."""
     if weights.converges(2):
         return True
-    slope, square = moment(rule, "drift").derivative(), moment(rule, "square")
-    is_linear = converges(weights, slope, ridge) & converges(weights, square, ridge)
-    return bool(is_linear & (weights.converges(1) | converges(weights, square, c)))
+    square = moment(rule, "square")
+    is_linear = has_finite_slope(rule, weights, ridge) and converges(weights, square, ridge)
+    return bool(is_linear and weights.converges(1) | converges(weights, square, c))
 
 
 def _is_diffusive(eta: Expr, at: Expr, largest: Expr) -> bool:
@@ -187,14 +184,3 @@ def _marginal_norm(tail: Tail) -> Limit:
 
 def no_limit(model: Model, why: str) -> ModelError:
     return ModelError(f"no limit is known for the exit curve of {model}: {why}; use theory.exact or sim")
-
-
-def noise_exponent(sizes: Sizes) -> Expr:
-    """z, if jumps in proportion to the size spread c over N^(−z) around a fixed point of finite slope.
-
-    The sizes up to N^min(η, 1/μ) add to the variance, for larger ones come too seldom or not at all.
-    """
-    tail = Tail.of(sizes) if sizes.largest() == oo else None
-    if tail is None or not 2 < tail.alpha < 3:
-        return S.Half
-    return (1 - (3 - tail.alpha) * min(tail.eta, 1 / (tail.alpha - 1))) / 2

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 from sympy import Integer, oo
 
@@ -18,12 +19,19 @@ from theory._large_n.single_agents import require_last_step
 from theory._parts.sizes import Sizes, Weights
 from theory._question import Numbers, Value, ask
 from theory._question.model import Model
+from theory.asymptotic._tail import felt_weights
 
 from .limit import Limit, Ridge, Tail, limit_at, no_limit
 from .shapes import Stable
 
 _LARGE = 2
 """A jump is large if it exceeds so many standard deviations of the erf law."""
+
+_TURNED = 0.1
+"""Large groups make large jumps only if the rule turns at least this share of their members."""
+
+_APART = 1.4
+"""The least |α − marginal| ln N at which the limit is a guide. Below it, E at the width can be off by 0.1 or more."""
 
 
 def exit_probability(
@@ -53,7 +61,8 @@ def exit_probability(
     Warns
     -----
     RuntimeWarning
-        If the erf law is not the limit, or if a start lies beyond the tail of a stable law.
+        If the erf law is not the limit, if α is too near to a marginal value for this N to be close to the limit, or
+        if a start lies beyond the tail of a stable law.
 
     Notes
     -----
@@ -75,15 +84,29 @@ def exit_probability(
     if not isinstance(law, str) or law not in ("erf", "limit"):
         raise ModelError(f'law = {law!r} is unknown; give "erf", or "limit" for the true limit under a heavy tail')
     request = ask("exit_probability", model, N, c0, k0, most=MAX_N)
-    land, agents, counts = landscape(request.model, request.N), request.N, request.starts.counts
+    land, counts = landscape(request.model, request.N), request.starts.counts
     assert counts is not None
-    ridge = _only_ridge(land)
-    if law == "erf":
-        _warn_unless_diffusive(land)
-    elif (limit := _limit(land)) is not None:
-        chances = _on_curve(limit, (counts - limit.centre * agents) / agents, agents)
-        return request.starts.shaped(np.select([counts == 0, counts == agents], [0, 1], chances))
-    return request.starts.shaped(special.erfc(math.sqrt(_steepness(land)) * (ridge * agents - counts) / agents) / 2)
+    if law == "limit":
+        return request.starts.shaped(_by_limit(land, counts))
+    chances = _by_erf(land, counts)
+    _warn_unless_diffusive(land)
+    return request.starts.shaped(chances)
+
+
+def _by_erf(land: Landscape, counts: NDArray[np.int64]) -> Floats:
+    N = land.N or 1
+    return special.erfc(math.sqrt(_steepness(land)) * (_only_ridge(land) * N - counts) / N) / 2
+
+
+def _by_limit(land: Landscape, counts: NDArray[np.int64]) -> Floats:
+    limit, N = _limit(land), land.N or 1
+    if limit is None:
+        chances = _by_erf(land, counts)
+    else:
+        on_curve = _on_curve(limit, (counts - limit.centre * N) / N, N)
+        chances = np.select([counts == 0, counts == N], [0, 1], on_curve)
+    _warn_if_nearly_marginal(land)
+    return chances
 
 
 def _steepness(land: Landscape) -> float:
@@ -116,28 +139,42 @@ def _warn_unless_diffusive(land: Landscape) -> None:
 
 @lru_cache(maxsize=32)
 def _limit(land: Landscape) -> Limit | None:
-    """None if it is the erf law. A fixed cutoff that this N does not reach plays no part."""
+    """None if it is the erf law."""
     model, ridge = land.model, _only_ridge(land)
-    weights = model.sizes._weights()
-    if weights.decay and (weights.largest >= land.N or weights.largest > model.sizes.largest(land.N)):
-        weights = replace(weights, largest=oo)
-    limit = limit_at(model, weights, Ridge(exact(ridge, "c"), exact(land.rate(ridge), "the slope")), {})
-    if limit is None and model.rule._ties and _large_jumps_dominate(land):
+    limit = limit_at(model, felt_weights(land), Ridge(exact(ridge, "c"), exact(land.rate(ridge), "the slope")), {})
+    if limit is None and _large_jumps_dominate(land):
         raise no_limit(model, f"it tends to the erf law, but at N = {land.N} much of its noise comes in large jumps")
     return limit
 
 
 def _large_jumps_dominate(land: Landscape) -> bool:
     """Whether much of the variance comes in large jumps. Less is allowed where only a cutoff keeps it finite."""
-    tail = Tail.of(land.model.sizes)
-    allowed = 0.25 if tail and tail.alpha <= 3 else 0.5
-    weights = land.model.sizes._weights(land.N)
+    weights, tail = land.model.sizes._weights(land.N), Tail.of(land.model.sizes)
     size = int(2 * (land.N or 0) * _LARGE / math.sqrt(2 * _steepness(land)))
-    if size >= weights.largest or size < weights.first:
-        return size < weights.first
+    if size >= weights.largest:
+        return False
+    squares = float(total(weights, power(2)))
+    if land.flow.s(_only_ridge(land)) < _TURNED**2 * squares / float(total(weights, power(0))):
+        return False
+    if size < weights.first:
+        return True
     is_table = weights.formula is None
     small = Weights.of_table(weights.items(size)) if is_table else replace(weights, largest=Integer(size))
-    return float(total(small, power(2))) < (1 - allowed) * float(total(weights, power(2)))
+    allowed = 0.25 if tail and tail.alpha <= 3 else 0.5
+    return float(total(small, power(2))) < (1 - allowed) * squares
+
+
+def _warn_if_nearly_marginal(land: Landscape) -> None:
+    """The laws on the two sides of a marginal α part only as a power N^|α − marginal|."""
+    tail = Tail.of(land.model.sizes)
+    if tail is None or land.model.rule._ties is None or felt_weights(land).largest != oo or tail.eta <= 0.5:
+        return
+    for marginal in tail.marginal:
+        if 0 < abs(tail.alpha - marginal) * math.log(land.N or 1) < _APART:
+            warn(
+                f"alpha = {float(tail.alpha):g} is so near to {marginal} that N = {land.N} is far from the limit; "
+                f"the law of alpha = {marginal} itself may be closer, or use theory.exact or sim"
+            )
 
 
 def _only_ridge(land: Landscape) -> float:

@@ -34,6 +34,8 @@ class Shape(sympy.Function):
     is_positive = True
     letter: ClassVar[str]
     """Its name in LaTeX."""
+    meaning: ClassVar[str]
+    """A sentence in LaTeX that defines the quartile."""
 
     @staticmethod
     def curve(*parameters: float) -> Curve:
@@ -83,6 +85,7 @@ class Stable(Shape):
     """The stable law of index μ and skewness β, with the mean 0: a few large jumps decide, against a linear drift."""
 
     letter = "z"
+    meaning = r"$z(\mu)$ is the upper quartile of the stable law with the characteristic function $e^{-|k|^\mu}$."
 
     @staticmethod
     def curve(*parameters: float) -> Curve:
@@ -111,6 +114,7 @@ class CutStable(Shape):
     """The symmetric stable law of index μ, less its jumps above a `cut`."""
 
     letter = r"z_{\mathrm{cut}}"
+    meaning = r"$z_{\mathrm{cut}}(\mu)$ is the upper quartile of a stable law less its jumps beyond the cutoff."
 
     @staticmethod
     @lru_cache(maxsize=256)
@@ -131,6 +135,10 @@ class Saturated(Shape):
     """The groups that decide are so large that their vote is no longer linear in x, but Φ(2x√(2y)), for y ≤ `cut`."""
 
     letter = "w"
+    meaning = (
+        r"$w(\alpha)$ is the $x$ at which $E = 3/4$, where $y^{-\alpha} [\Phi E(x+y) + (1-\Phi) E(x-y) - E(x)]$ has "
+        r"the integral 0 over all jumps $y$, and $\Phi$ is the normal distribution function at $2x\sqrt{2y}$."
+    )
 
     @staticmethod
     @lru_cache(maxsize=256)
@@ -161,6 +169,7 @@ class FirstGroup(Shape):
     """The first vote decides. Its group holds the share u of the cutoff, with the density (1 − α) u^(−α)."""
 
     letter = "f"
+    meaning = r"$f(\alpha)$ is the lead, times the root of the cutoff, that wins the first vote with the chance $3/4$."
 
     @staticmethod
     def curve(*parameters: float) -> Curve:

@@ -179,7 +179,7 @@ def _judge(comparison: Comparison, tolerance: float, name: str) -> tuple[bool | 
     outcome, (limit, error) = comparison.agrees(tolerance), comparison.limit()
     if outcome is None:
         return None, f"{name} still moves, toward {limit:.3g} ± {error:.1g}"
-    if error <= tolerance * abs(limit):
+    if error < tolerance * abs(limit):
         return outcome, f"{name} tends to {limit:.3f}" if 0.01 < abs(limit) < 100 else f"{name} tends to {limit:.3g}"
     surplus = comparison.exponents(of_law=True)[-1] - comparison.exponents()[-1]
     if abs(logs := surplus * float(comparison.log_N[-1] + comparison.log_N[-2]) / 2) < 5:

@@ -15,7 +15,7 @@ from theory._base.errors import ModelError
 from theory._base.precision import Real, context
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
-from theory.asymptotic._exit.limit import cutoff_exponent
+from theory.asymptotic._tail import cutoff_exponent
 from theory.symbols import N
 
 from .comparison import STEPS, Comparison

@@ -10,7 +10,9 @@ from theory._algebra.conditions import each_case
 from theory._base.errors import ModelError
 from theory._parts.sizes import Sizes
 from theory._question.model import Model, as_model
-from theory.asymptotic._exit.limit import Ridge, cutoff_exponent, limit_at
+from theory.asymptotic._exit.limit import Ridge, limit_at
+from theory.asymptotic._exit.shapes import DIGITS
+from theory.asymptotic._tail import cutoff_exponent
 from theory.symbols import N
 
 from .growth import Expansion, Monomial, Sample, cut_sums, excess
@@ -61,6 +63,8 @@ def leading(quantity: str, model: Model | Sizes, *, balanced: bool = True) -> Ex
     effect that is a power of n. Elsewhere the law is the limit alone, and one of 0 or ∞ is refused.
 
     The width is that of ``exit_probability(..., law="limit")``. A constant that has no closed form has six digits.
+    The two prefactors are the paper's, which take the noise to be N^(−1/2). For α < 3 it is larger, and
+    `consensus_time` and `disordering_time` have the true prefactors.
 
     Examples
     --------
@@ -161,7 +165,9 @@ def _width(asked: Quantity, sample: Sample) -> tuple[Law, set[Expr]]:
         return Law(S.Zero, width, steepness.scale**-S.Half), ties
     if all(parameter.is_number for parameter in limit.parameters):
         limit.shape.curve(*map(float, limit.parameters))  # it names the cause, where the quartile would be nan
-    return Law(S.Zero, limit.shape(*limit.parameters) * limit.coefficient, limit.scale), set()
+    constant = limit.shape(*limit.parameters) * limit.coefficient
+    is_numeric = constant.is_number and constant.has(sympy.Float, sympy.EulerGamma)  # γ names the steepness too
+    return Law(S.Zero, constant.evalf(DIGITS) if is_numeric else constant, limit.scale), set()
 
 
 def _branch(expression: Expr, sample: Sample) -> Expr:

@@ -10,6 +10,7 @@ from sympy import Expr, nan, oo
 from theory._base.numbers import Number
 from theory._parts.sizes import PowerLaw
 from theory._question.model import Model
+from theory.asymptotic._exit.shapes import Shape
 from theory.symbols import N, alpha, kappa
 
 from .leading import Law, Ranges, inside, laws_in_alpha, piecewise, spans
@@ -27,6 +28,10 @@ class Regimes:
     def laws(self) -> dict[str, Expr]:
         """Each quantity's law with its constants, piecewise in α."""
         return {quantity: piecewise(ranges, alpha) for quantity, ranges in self._ranges.items()}
+
+    def _meanings(self) -> list[str]:
+        """Sentences in LaTeX, on the constants that have no closed form."""
+        return sorted({shape.meaning for law in self.laws.values() for shape in law.atoms(Shape)})
 
     def _cells(self, quantities: Sequence[str], latex: bool) -> list[list[str]]:
         """The heading, then a row for each range of α: how each quantity scales, with no constants."""
