@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 
 import sympy
-from sympy import And, Eq, Expr, Mod, Or, false, nan, oo, true
+from sympy import And, Basic, Eq, Expr, Mod, Or, false, nan, oo, true
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, to_dnf, to_nnf
+
+from theory.symbols import n
 
 from .group.parity import Even, InClass
 from .logic import simplest
@@ -21,14 +23,40 @@ PERIODS = sympy.Symbol("m", integer=True, nonnegative=True)
 _SIGNS = {"==": "=", "!=": r"\neq", "<": "<", "<=": r"\le", ">": ">", ">=": r"\geq"}
 
 
-def branches(formula: Expr) -> list[Branch]:
-    """The cases of a formula, with none inside another, no two at once, and one for each residue of a size."""
-    flat = list(_flat(formula, true))
-    found = [branch for value, case in flat if not value.has(nan) for branch in _by_residue(value, case)]
-    is_complete = len(found) == len(flat) > 1
-    if is_complete and (found[-1][1].has(Or, sympy.Ne) or len(found[-1][1].free_symbols) > 1):
+LONG = 22
+"""A formula of more operations is not repeated for each parity. It keeps e_n."""
+
+
+def branches(formula: Expr, loosened: Callable[[list[Branch]], list[Branch]] = list) -> list[Branch]:
+    """The cases of a formula, with none inside another, no two at once, and one for each residue of a size.
+
+    Their conditions may be `loosened`, where words say the rest.
+    """
+    flat = _merged(_flat(formula, true))
+    defined = [(value, case) for value, case in flat if not value.has(nan)]
+    is_complete = len(defined) == len(flat)
+    found = [branch for whole in (defined if is_complete else loosened(defined)) for branch in _by_residue(*whole)]
+    if is_complete and len(found) == len(flat) > 1 and len(_of_all_ways(found[-1][1])) > 1:
         found[-1] = found[-1][0], true
     return found
+
+
+def _merged(found: Iterator[Branch]) -> list[Branch]:
+    """Each value once."""
+    cases: dict[Expr, Boolean] = {}
+    for value, case in found:
+        cases[value] = to_nnf(simplest(cases[value] | case), simplify=False) if value in cases else case
+    return list(cases.items())
+
+
+def from_size(formula: Basic, smallest: Expr) -> Basic:
+    """With the bounds on n decided that lie below the smallest size."""
+    bounds = (part for part in formula.atoms(Relational) if is_bound(part) and part.lhs == n)
+    return formula.xreplace({part: part.subs(n, smallest) for part in bounds if (part.rhs < smallest) is true})
+
+
+def _of_all_ways(case: Boolean) -> list[str]:
+    return [clause for way in _alternatives(case) for clause in _of_way(way, str)]
 
 
 def _flat(formula: Expr, where: Boolean) -> Iterator[Branch]:
@@ -56,7 +84,8 @@ def _by_residue(value: Expr, case: Boolean) -> Iterator[Branch]:
         part: (*part.args, 2, 0)[:3] for side in sides for part in _open_parts(side) if isinstance(part, Even | InClass)
     }
     classes = {Mod(*mark[:2]) for mark in marks.values()} | set(filter(_is_residue, case.atoms(Mod)))
-    if len(classes) != 1:
+    is_kept = not case.has(Mod, Even, InClass) and not value.has(InClass) and sympy.count_ops(value) > LONG
+    if len(classes) != 1 or is_kept:
         yield value, case
         return
     (residue,) = classes
@@ -82,8 +111,25 @@ def is_bound(relation: Boolean) -> bool:
 def _alternatives(case: Boolean) -> list[list[Boolean]]:
     """The ways in which a condition can hold, each as a list of relations."""
     stated = case.xreplace({part: part.reversed for part in case.atoms(Relational) if is_bound(part.reversed)})
+    stated = _as_one_range(stated)
     ways = (list(sympy.ordered(And.make_args(way))) for way in sympy.ordered(Or.make_args(to_dnf(stated))))
     return [way for way in ways if all(_range(symbol, way) for symbol in _bounded(way))]
+
+
+def _as_one_range(case: Boolean) -> Boolean:
+    """A size that is 1, 2 or 3 is at most 3, and α = 3 joins α > 3."""
+    relations = case.atoms(Relational)
+    if len(case.free_symbols) != 1 or (case.is_Relational and case.rel_op != "!=") or not all(map(is_bound, relations)):
+        return case
+    if case.func is Or and len({part.rhs for part in relations}) == 1:
+        return case.simplify()
+    (size,), last = case.free_symbols, max(relation.rhs for relation in relations)
+    if not (size.is_integer and size.is_positive and last.is_Integer and last < 50):
+        return case
+    inside = [k for k in range(1, last + 2) if case.subs(size, k)]
+    if not 0 < len(inside) <= last or inside[-1] - inside[0] >= len(inside):
+        return case
+    return And(size >= inside[0], size <= inside[-1] if inside[-1] <= last else true)
 
 
 def _bounded(way: list[Boolean]) -> list[Expr]:
@@ -118,20 +164,32 @@ def in_words(case: Boolean, show: Show, lead: str = "for") -> list[str]:
     for way in _alternatives(case):
         for number, clause in enumerate(_of_way(way, show)):
             word = " and" if number else ", or" if clauses and len(way) > 1 else " or" if clauses else lead
-            clauses.append(rf"\text{{{word} }} {clause}")
+            clauses.append(rf"\text{{{word} }} {clause}".replace(r" } \text{", " "))
     return clauses
 
 
 def _of_way(way: list[Boolean], show: Show) -> Iterator[str]:
     others = [part for part in way if not is_bound(part)]
-    yield from (_relation(part, show) for part in others if _is_class(part))
-    for symbol in _bounded(way):
-        bounds = _range(symbol, way)
+    ranges = [_range(symbol, way) for symbol in _bounded(way)]
+    for part in filter(_is_class, others):  # "odd n ≥ 3"
+        alone = next((each for each in ranges if len(each) == 1 and each[0].lhs == part.lhs.args[0]), None)
+        ranges = [each for each in ranges if each is not alone]
+        yield _relation(part, show) + (f" {_SIGNS[alone[0].rel_op]} {show(alone[0].rhs)}" if alone else "")
+    for bounds in ranges:
         if len(bounds) > 1 and "!=" not in (bounds[0].rel_op, bounds[1].rel_op):
             lower, upper, *bounds = bounds
-            yield f"{show(lower.rhs)} {_SIGNS[lower.reversed.rel_op]} {_relation(upper, show)}"
+            yield between(lower, upper, show)
         yield from (_relation(part, show) for part in bounds)
     yield from (_relation(part, show) for part in others if not _is_class(part))
+
+
+def between(lower: Relational, upper: Relational, show: Show) -> str:
+    """Two bounds on the same thing, as in 5/2 < α < 3."""
+    return f"{_slashed(show(lower.rhs))} {_SIGNS[lower.reversed.rel_op]} {_relation(upper, show)}"
+
+
+def _slashed(side: str) -> str:
+    return re.sub(r"^(-? ?)\\frac\{(\d+)\}\{(\d+)\}$", r"\1\2/\3", side)
 
 
 def _is_class(relation: Boolean) -> bool:
@@ -145,10 +203,7 @@ def _relation(relation: Boolean, show: Show) -> str:
         return parity if period == 2 else f"{show(size)} = {show(period * PERIODS + rest)}"
     if not relation.is_Relational:
         return show(relation)
-    left, right = (
-        re.sub(r"^(-? ?)\\frac\{(\d+)\}\{(\d+)\}$", r"\1\2/\3", show(side))  # 5/2 takes a slash
-        for side in relation.args
-    )
+    left, right = (_slashed(show(side)) for side in relation.args)
     return f"{left} {_SIGNS[relation.rel_op]} {right}"
 
 

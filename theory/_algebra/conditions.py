@@ -88,6 +88,9 @@ def shortest(formula: Expr) -> Expr:
     forms = [sympy.factor_terms(sympy.together(plain)), factored := sympy.factor(plain)]
     if sympy.numer(factored).is_Add and not formula.has(c):
         forms.append(sympy.expand_mul(factored))
+    above, below = plain.as_numer_denom()
+    if above.is_Add and set(above.args) < set(below.args) and above.xreplace(parts).is_positive:
+        forms.append(1 / (1 + (below - above) / above))  # the numerator once, and nothing that cancels
     return min((formula, *(form.xreplace(parts) for form in forms)), key=lambda form: len(str(form)))
 
 

@@ -19,10 +19,12 @@ LATEX = {
     "D_rule": r"D^{\mathrm{R}}",
     "UU": "U^{(2)}",
     "DD": "D^{(2)}",
-    "UD": "X",
+    "U_n": r"U^{\mathrm{R}}_n",
+    "D_n": r"D^{\mathrm{R}}_n",
+    "UD": "W",
     "UU_n": "U^{(2)}_n",
     "DD_n": "D^{(2)}_n",
-    "UD_n": "X_n",
+    "UD_n": "W_n",
     "chord": r"\chi",
     "B_biased": r"\mathcal{B}_{\mathrm{one}}",
     "B_unbiased": r"\mathcal{B}_{\mathrm{two}}",
@@ -49,6 +51,11 @@ LATEX = {
 _PARTS = re.compile(r"(?P<head>[^'(]*)(?P<primes>'*)(?P<point>.*)")
 
 
+def primed(head: str, primes: str) -> str:
+    """LaTeX allows no second superscript."""
+    return f"{{{head}}}{primes}" if primes and "^" in head else head + primes
+
+
 class Name(sympy.Symbol):
     """A quantity that a step defines: a head, then perhaps primes and a point, as in "v(c)" or "DeltaM'(1)"."""
 
@@ -59,5 +66,5 @@ class Name(sympy.Symbol):
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         _, primes, point = _PARTS.findall(self.name)[0]
-        head = f"{{{self.head(True)}}}{primes}" if primes else self.head(True)
+        head = primed(self.head(True), primes)
         return head + point if exp is None else f"{{{head}{point}}}^{{{exp}}}"

@@ -7,6 +7,9 @@ from collections.abc import Callable
 import sympy
 from sympy import Eq, Expr, Rational, Symbol, nan, oo
 from sympy.logic.boolalg import Boolean
+from sympy.printing.printer import Printer
+
+from .clauses import branches, in_cases
 
 _NEAR = Rational(1, 10**30)
 """A limit takes the case that applies this near to its point."""
@@ -39,6 +42,11 @@ class Piecewise(sympy.Piecewise):
     __sub__, __rsub__ = _case_by_case(Expr.__sub__), _case_by_case(Expr.__rsub__)
     __mul__, __rmul__ = _case_by_case(Expr.__mul__), _case_by_case(Expr.__rmul__)
     __truediv__, __rtruediv__ = _case_by_case(Expr.__truediv__), _case_by_case(Expr.__rtruediv__)
+
+    def _latex(self, printer: Printer, exp: str | None = None) -> str:
+        """With its ranges in words, and no line for where it has no value."""
+        cases = in_cases(branches(self), printer._print)
+        return cases if exp is None else rf"\left({cases}\right)^{{{exp}}}"
 
     def _changed(self, change: Callable[[Expr], Expr]) -> Expr:
         return self.func(*((value if value is nan else change(value), case) for value, case in self.args))

@@ -43,9 +43,11 @@ def free_shares(zealots: Zealots) -> tuple[Expr, Expr]:
 
 def thinning(kind: str, zealots: Zealots) -> dict[str, Expr]:
     """One of the rule's moments among zealots, as the factor of each moment without them."""
-    if not zealots:
-        return {kind: sympy.S.One}
-    up, down = free_shares(zealots)
+    return thinning_by(kind, *free_shares(zealots)) if zealots else {kind: sympy.S.One}
+
+
+def thinning_by(kind: str, up: Expr, down: Expr) -> dict[str, Expr]:
+    """The same for the free shares f₋ and f₊."""
     pairs = {"up_pairs": up**2, "down_pairs": down**2, "crossed": -2 * up * down}
     return {
         "drift": {"drift": down, "up": sympy.factor(up - down)},  # f₋U − f₊D, with D = U − ΔM

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import reprlib
+from collections.abc import Callable
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,7 @@ from theory._question.model import Model, as_model, population
 from theory._results.derivations import Derivation
 from theory._typeset.layout import COLUMN, rows
 from theory._typeset.notation import as_side
-from theory._typeset.page import LatexPage, aligned
+from theory._typeset.page import LatexPage, MarkdownPage, Page, aligned
 from theory._typeset.text import escaped
 
 from .sheet import sheet
@@ -29,6 +30,20 @@ __all__ = ["latex"]
 _OPENING = "\\begingroup\n\\allowdisplaybreaks\n\\setlength{\\emergencystretch}{\\linewidth}"
 _CLOSING = "\\par\n\\endgroup\n"
 _DOCUMENT = "\\documentclass{article}\n\\usepackage{amsmath}\n\\begin{document}\n%s\\end{document}\n"
+
+
+class Source(str):
+    """LaTeX source, which Jupyter shows typeset. It copies and pickles as a plain string."""
+
+    _repr_markdown_: Callable[[], str]
+
+    def __new__(cls, text: str, as_markdown: Callable[[], str]) -> Source:
+        source = super().__new__(cls, text)
+        source._repr_markdown_ = as_markdown
+        return source
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 def latex(
@@ -61,7 +76,8 @@ def latex(
     -------
     str
         For an expression it is a bare formula for math mode. With `standalone`, `title` or `label` it is a numbered
-        equation, followed by the definitions of its notation.
+        equation, followed by the definitions of its notation. Jupyter shows the string typeset, and ``print`` shows
+        its source.
 
     Notes
     -----
@@ -82,16 +98,24 @@ def latex(
         raise ModelError(f"N = {reprlib.repr(N)} is for the sheet of a model; give it to the closed form or to derive")
     formulas = _formulas(subject)
     is_free = len(formulas) == 1 or any(formula.is_Atom for formula in formulas)  # an identity keeps both its forms
+
+    def fill(page: Page) -> str:
+        if not formulas:
+            return _write(subject, N, page)
+        page.equation(formulas, "", as_given=0 if is_free else 2)
+        return ""
+
+    def as_markdown() -> str:
+        fill(page := MarkdownPage(shorten=shorten))
+        return f"#### {page.literal(title)}\n\n{page}" if title else str(page)
+
     if formulas and not (standalone or title or label):
         sides = [as_side(formula, shorten=shorten and is_free) for formula in formulas]
-        return aligned(rows(sides, "=", COLUMN))
-    page = LatexPage(label or "eq", shorten=shorten)
-    if formulas:
-        page.equation(formulas, "", as_given=0 if is_free else 2)
-    own_title = "" if formulas else _write(subject, N, page)
+        return Source(aligned(rows(sides, "=", COLUMN)), as_markdown)
+    own_title = fill(page := LatexPage(label or "eq", shorten=shorten))
     heading = escaped(title if title is not None else own_title * standalone)
     fragment = "\n".join([_OPENING, *[rf"\subsection*{{{heading}}}"] * bool(heading), str(page), _CLOSING])
-    return _DOCUMENT % fragment if standalone else fragment
+    return Source(_DOCUMENT % fragment if standalone else fragment, as_markdown)
 
 
 def _formulas(subject: object) -> list[sympy.Basic]:
@@ -101,7 +125,7 @@ def _formulas(subject: object) -> list[sympy.Basic]:
     return [sympy.sympify(subject, strict=True)] if is_formula else []
 
 
-def _write(subject: object, N: Number | None, page: LatexPage) -> str:
+def _write(subject: object, N: Number | None, page: Page) -> str:
     """Fill the page, and return its title."""
     if isinstance(subject, Model | Sizes):
         sheet(as_model(subject), population(N), page)

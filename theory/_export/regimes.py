@@ -1,7 +1,7 @@
 """The table of regimes, and the laws behind it."""
 
 from theory._typeset.numbers import Typeset
-from theory._typeset.page import LatexPage
+from theory._typeset.page import Page
 from theory._typeset.printer import inline
 from theory._typeset.width import width
 from theory.asymptotic._regimes import Regimes
@@ -15,7 +15,7 @@ _LEGEND = (
 _DISORDERING = r"The disordering prefactor is taken at $q = \kappa q_c(N)$ with $\kappa > 1$, where that stays below 1."
 
 
-def table(regimes: Regimes, page: LatexPage) -> None:
+def table(regimes: Regimes, page: Page) -> None:
     """As many arrays as it takes to stay within a column, and then each law with its constants."""
     laws = regimes.laws
     page.say(_LEGEND % inline(regimes.sizes.largest(N)) + f" {_DISORDERING}" * ("disordering_prefactor" in laws))

@@ -3,28 +3,40 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, nan
+from sympy import Expr, nan, true
 
 from theory import symbols
-from theory._algebra.conditions import Condition, each_case, is_finite
-from theory._algebra.group import S
-from theory._algebra.means import HALF, LEVERAGE, NOISE, SIZE, TERMS, Means, means_in, size_moment
+from theory._algebra.clauses import branches
+from theory._algebra.conditions import Condition, by_cases, each_case
+from theory._algebra.group import of_size, summand
+from theory._algebra.means import SIZE
 from theory._algebra.names import Name
+from theory._algebra.sums import SizeSum
+from theory._algebra.update import Update, field_factors
 from theory._base.errors import ModelError
 from theory._question.model import Model
 from theory._results import second_moment
-from theory._results.argument import WORDS, Argument
-from theory._results.derivations.group import group_steps
+from theory._results.argument import Argument
 from theory._results.derivations.notation import Mean
-from theory._results.quantities import _OF_A_MODEL, Asked
+from theory._results.quantities import OF_A_MODEL, Asked
 from theory._typeset.describe import describe
+from theory._typeset.forms import length, shortest
 from theory._typeset.numbers import Typeset, digits_of
 from theory._typeset.page import Page
-from theory.rules import Majority
-from theory.symbols import c, n
+from theory.symbols import n
+
+from .means import LEVERAGE_AMONG_ZEALOTS, by_rule, without_trivial, write_means
+from .onset import write_onset
+from .ranges import in_unit_interval
+
+LONGEST_IN_FULL = 125
+"""A longer result is given only in the named quantities, each of which is given in full."""
+
+RATE = Name("lambda")
 
 
 class Entry(NamedTuple):
@@ -41,9 +53,7 @@ ENTRIES = {
     "second_moment": Entry("second_moment", Name("S(c)"), r"the diffusion is $D = (\mathcal{S} - v^2)/N$, with"),
     "critical_q": Entry("critical_q", Name("q_c"), "for $p = 1/2$, the balanced state $c = 1/2$ is stable above"),
     "stationary_q": Entry("stationary_q", Name("q(c)"), "the state $c$ is stationary at"),
-    "relaxation_rate": Entry(
-        "relaxation_rate", Name("lambda"), r"the drift near $c = 1/2$ is $-\lambda (c - 1/2)$, with"
-    ),
+    "relaxation_rate": Entry("relaxation_rate", RATE, r"the drift near $c = 1/2$ is $-\lambda (c - 1/2)$, with"),
     "consensus_prefactor": Entry(
         "consensus_prefactor", Typeset(r"\mathcal{B}_{\mathrm{cons}}"), f"the time from $c = 1/2$ {_LOGARITHM}"
     ),
@@ -66,24 +76,12 @@ ENTRIES = {
 }
 """By the label of each."""
 
-_OWN_MEANS = {
-    SIZE: ("mean_size", "The mean size of a group is"),
-    size_moment(2): ("mean_square_size", "Its mean square is"),
-    LEVERAGE: ("mean_leverage", "The mean leverage is"),
-    NOISE: ("mean_noise", "The mean noise is"),
-}
-_OF_ONE_GROUP = {
-    LEVERAGE: ("leverage", "The leverage of a group is the slope of its mean jump at $c = 1/2$,"),
-    NOISE: ("noise", "The noise of a group is its mean square jump at $c = 1/2$,"),
-}
-_LEVERAGE_SUM = Typeset(r"\sum_{\ell > n/2} (n-\ell)(2\ell-n) \binom{n}{\ell}")
-
 
 class Result(NamedTuple):
     label: str
     setting: str
     """The q that it is taken at, if the model leaves that open."""
-    in_means: Expr
+    named: Expr
     in_full: Expr
     conditions: list[Condition]
 
@@ -92,29 +90,35 @@ def sheet(model: Model, N: Expr | None, page: Page) -> None:
     """Write it on the page."""
     second_moment(model, N)  # raises if the rule has no closed forms
     describe(model, N, page, "model")
-    results, means = list(_results(model, N)), Means(model.sizes, model.rule, N)
-    needed = means_in(sympy.Tuple(SIZE, LEVERAGE, *(result.in_means for result in results)))
-    known = {name: -SIZE for name in needed if TERMS[name].point in (0, 1) and means.total(name) == -means.total(SIZE)}
-    page.paragraph("Means over the sizes")
-    page.say(
-        r"The rule changes $\ell$ by a jump. In a group of $n$ its mean is $\Delta M_n(c)$, and its mean square is "
-        r"$\mathcal{S}^{\mathrm{R}}_n(c)$. Without the index $n$, a quantity is averaged over the sizes."
-    )
-    for name in [
-        *(name for name in _OWN_MEANS if name in needed),
-        *(name for name in needed if name not in _OWN_MEANS),
-    ]:
-        if name not in known:
-            _mean(name, model, means, page)
-    for result in results:
-        entry, named = ENTRIES[result.label], result.in_means.xreplace(known)
-        page.paragraph(_OF_A_MODEL[entry.quantity].title)
-        page.say(f"At {result.setting}, {entry.sentence}" if result.setting else _capital(entry.sentence))
-        sides = [entry.symbol, *[named] * (not named.has(sympy.Piecewise)), result.in_full, *digits_of(result.in_full)]
-        page.equation(sides, result.label, conditions=result.conditions)
-        known |= {named: entry.symbol} if named.is_Add else {}
-    if N is None and means.weights.power_tail and not model.sizes.free_symbols:
+    results, update = list(_results(model, N)), Update(model, N)
+    write_means(sympy.Tuple(*(result.named for result in results)), update, page)
+    for title, alike in groupby(results, key=lambda result: OF_A_MODEL[ENTRIES[result.label].quantity].title):
+        page.paragraph(title)
+        for result in alike:
+            _write(result, page)
+            if result.label == "critical_q":
+                write_onset(model, N, page)
+    if N is None and update.means.weights.power_tail and not model.sizes.free_symbols:
         _laws(model, page)
+
+
+def _write(result: Result, page: Page) -> None:
+    entry, named, in_full = ENTRIES[result.label], result.named, result.in_full
+    page.say(f"At {result.setting}, {entry.sentence}" if result.setting else _capital(entry.sentence))
+    open_conditions = [condition for condition in result.conditions if condition.holds is not true]
+    forms = [named, in_full, *digits_of(in_full)]
+    if named.has(sympy.Piecewise) or (isinstance(in_full, sympy.Piecewise) and in_full.has(Name)):
+        del forms[0]
+    elif _is_too_long(in_full):
+        forms = [by_cases([(named, sympy.And(*(condition.holds for condition in open_conditions)))])]
+    page.equation([entry.symbol, *forms], result.label, conditions=open_conditions)
+
+
+def _is_too_long(formula: Expr) -> bool:
+    """Cases for a sum that diverges say more than the named form does, however long they are."""
+    cases = branches(formula)
+    is_residue = [case.has(sympy.Mod) for _, case in cases]
+    return (len(cases) == 1 or all(is_residue)) and sum(length(shortest(value)) for value, _ in cases) > LONGEST_IN_FULL
 
 
 def _capital(sentence: str) -> str:
@@ -125,15 +129,39 @@ def _results(model: Model, N: Expr | None) -> Iterator[Result]:
     for label, entry in ENTRIES.items():
         with suppress(ModelError):  # the closed forms know where they apply
             setting, stated = _setting(label, model, N)
-            argument = _OF_A_MODEL[entry.quantity].argue(Asked(stated, N, label != "unbalanced_prefactor", True))
-            yield Result(label, setting, *_forms(argument, entry), argument.conditions)
+            argument = OF_A_MODEL[entry.quantity].argue(Asked(stated, N, label != "unbalanced_prefactor", True))
+            named = without_trivial(_named(entry, argument, has_rate=not setting), argument)
+            in_full, conditions = in_unit_interval(_in_full(entry, argument), argument.conditions)
+            if in_full is not nan:
+                yield Result(label, setting, named, in_full, conditions)
 
 
-def _forms(argument: Argument, entry: Entry) -> tuple[Expr, Expr]:
-    """In the means and in full. Of the exit law only γ is shown, where that law holds."""
+def _named(entry: Entry, argument: Argument, has_rate: bool) -> Expr:
+    """In the quantities that the sheet has named before."""
+    if kind := {"drift": "drift", "second_moment": "square"}.get(entry.quantity):
+        return argument.mixed(by_rule(argument, kind), argument.field_moment(kind))
+    if entry.quantity == "stationary_q":
+        against = sympy.collect(sympy.expand(-argument.field_moment("drift")), SIZE)
+        return by_rule(argument, "drift") / (by_rule(argument, "drift") + against)
+    name = entry.symbol if entry.quantity == "exit_law" else argument.name
+    return argument.in_names(name, kept=[LEVERAGE_AMONG_ZEALOTS, *[RATE] * has_rate])
+
+
+def _in_full(entry: Entry, argument: Argument) -> Expr:
+    """Of the exit law only γ is shown, where that law holds. A drift that stays a sum is shown as one sum."""
     if entry.quantity == "exit_law":
-        return argument.in_means(entry.symbol), argument.where_it_holds(argument.value(entry.symbol))
-    return argument.in_means(argument.name), argument.result
+        return argument.where_it_holds(argument.value(entry.symbol))
+    model, result = argument.model, argument.result
+    if entry.quantity == "stationary_q":  # it would only repeat the sum for the mean jump
+        return each_case(result, lambda value: _named(entry, argument, False) if value.has(SizeSum) else value)
+    if entry.quantity != "drift" or model.zealots or not result.has(SizeSum):
+        return result
+    by_field = field_factors("drift", argument.field.p, model.zealots)[1] * n
+    in_group = argument.mixed(of_size(summand(model.rule, "drift"), n), by_field).xreplace(argument.stated)
+    is_one_size = argument.means.weights.table == ((n, 1),)
+    if in_group.has(sympy.Piecewise, sympy.floor) or (n in model.sizes.free_symbols and not is_one_size):
+        return result
+    return each_case(result, lambda _: in_group if is_one_size else Mean(shortest(in_group)))
 
 
 def _setting(label: str, model: Model, N: Expr | None) -> tuple[str, Model]:
@@ -145,33 +173,6 @@ def _setting(label: str, model: Model, N: Expr | None) -> tuple[str, Model]:
     if label == "consensus_prefactor" and (model.q != 0 or model.zealots):
         raise ModelError("under a field or zealots, c = 1/2 may lie in the basin of a metastable state")
     return "", model
-
-
-def _mean(name: Name, model: Model, means: Means, page: Page) -> None:
-    """Its definition and its value, after the value for one group if that has a name of its own."""
-    (kind, point, order), value = TERMS[name], means.in_full(name)
-    label, sentence = _OWN_MEANS.get(name) or (None, _capital(f"{_in_words(name)} is"))
-    if kind == "size":
-        page.say(sentence)
-        page.equation([name, value, *digits_of(value)], label)
-        return
-    step = group_steps(model.rule, kind.replace("chord", "drift"), point, order)[-1]
-    if name in _OF_ONE_GROUP:
-        page.say(_OF_ONE_GROUP[name][1])
-        page.equation(step.sides, _OF_ONE_GROUP[name][0], as_given=3)
-    if name == LEVERAGE and model.rule == Majority():
-        page.say("It is $2^{2-n} S_n$, with")
-        page.equation([Name("S_n"), _LEVERAGE_SUM, S(n).opened], "leverage:sum", as_given=3)
-    page.say(sentence)
-    summand = step.left / (c - HALF if kind == "chord" else 1)
-    value = each_case(value, lambda part: part if point != c or is_finite(part) else nan)
-    page.equation([name, Mean(summand), *[value] * (value is not nan), *digits_of(value)], label)
-
-
-def _in_words(name: Name) -> str:
-    kind, point, order = TERMS[name]
-    where = "" if point == c else f" at $c = {point}$"
-    return f"the slope of {WORDS[kind]}{where}" if order else WORDS[kind] + where
 
 
 def _laws(model: Model, page: Page) -> None:

@@ -6,13 +6,14 @@ certificates take time.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Self
 
 import sympy
 from sympy import Expr, oo
 
+from theory._algebra.group import b
 from theory._algebra.means import HALF, TERMS, means_in
 from theory._algebra.names import Name
 from theory._algebra.update import Q, Update, field_factors, field_jump, thinning
@@ -75,6 +76,13 @@ class Argument(Update):
         """With the names of earlier steps written out."""
         return formula.xreplace(self._formulas)
 
+    def in_names(self, name: Expr, kept: Collection[Name]) -> Expr:
+        """What the steps found for a name, in the means and in the `kept` names of other steps."""
+        rights = {claim.left: claim.right for claim in self._claims if claim.left != Q}
+        formula = rights.get(name, name)
+        inner = formula.free_symbols & rights.keys() - {name, *kept}
+        return formula.xreplace({each: self.in_names(each, kept) for each in inner})
+
     def value(self, formula: Expr) -> Expr:
         """A formula in the names of earlier steps, in full."""
         return self.in_full(self.in_means(formula))
@@ -104,7 +112,11 @@ class Argument(Update):
         conditions = tuple(condition for condition in self.conditions if condition.holds is not sympy.true)
         last = steps[-1]
         if last.right.atoms(Name):  # else it is in full already
-            last = Step(self.name, last.right, self.result, "In full, that is")
+            may_diverge = any(
+                self.means.converges(mean) is not sympy.true for mean in means_in(self.in_means(last.right))
+            )
+            limit = "Where sums diverge with their cutoff, the fastest of them decides the limit. " * may_diverge
+            last = Step(self.name, last.right, self.result, f"{limit}In full, that is")
         else:
             steps.pop()
         return (*steps, replace(last, right=self.result, conditions=conditions))
@@ -141,16 +153,18 @@ class Argument(Update):
         if kind != "chord":
             yield from series_steps(self.model.sizes, self.N, self.model.rule, kind, point, order)
         if point != c and self.means.weights.power_tail:
-            yield from self._boundary(name, summand)
+            yield from self._boundary(name, steps[-1])
         yield Step(name, Mean(summand), value, f"The mean of ${sympy.latex(summand)}$ over the sizes is")
 
-    def _boundary(self, name: Name, summand: Expr) -> Iterator[Step]:
+    def _boundary(self, name: Name, in_group: Step) -> Iterator[Step]:
         """Why a power law's exponent has a boundary."""
         coefficient, power = self.means.growth(name)
         if power.is_finite:
+            summand = in_group.left / (c - HALF if TERMS[name].kind == "chord" else 1)
             limit, shown = sympy.Limit(summand / n**power, n, oo), sympy.latex(summand)
+            stirling = r"By Stirling's formula, $b_j \simeq \sqrt{2n/\pi}$. " * in_group.right.has(b)
             reason = (
-                rf"In a large group ${shown}$ grows as $n^{{{power}}}$. So the sum of $n^{{-\alpha}}\,{shown}$ "
-                rf"converges for $\alpha > {power + 1}$, and otherwise diverges with its cutoff."
+                rf"{stirling}In a large group ${shown}$ grows as $n^{{{power}}}$. So the terms $n^{{-\alpha}}\,{shown}$ "
+                rf"fall faster than $1/n$, and their sum converges, just if $\alpha > {power + 1}$."
             )
             yield Step(limit, limit, coefficient, reason)

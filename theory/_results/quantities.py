@@ -60,7 +60,7 @@ _OF_ONE_GROUP = {
     "K": OfOneGroup("The noise of a group", "K_n", lambda size: K(size).doit(), ("square", HALF, 0)),
     "M": OfOneGroup("The gain of a group", "M_n(c)", jumps.M, ("gain", c, 0)),
 }
-_OF_A_MODEL = {
+OF_A_MODEL = {
     "R": Quantity("The rate of upward flips", lambda asked: jumps.for_first_moment("gain", asked.model, asked.N)),
     "L": Quantity("The rate of downward flips", lambda asked: jumps.for_first_moment("loss", asked.model, asked.N)),
     "mean_size": Quantity("The mean size", lambda asked: jumps.for_mean_size(asked.model, asked.N)),
@@ -84,7 +84,7 @@ _OF_A_MODEL = {
     ),
     "exit_law": Quantity("The exit probability", lambda asked: laws.for_exit_law(*asked.with_factor)),
 }
-QUANTITIES = (*_OF_ONE_GROUP, *_OF_A_MODEL)
+QUANTITIES = (*_OF_ONE_GROUP, *OF_A_MODEL)
 
 
 def derive(
@@ -120,7 +120,7 @@ def derive(
     model, N = as_model(model), population(N)
     if number := _OF_ONE_GROUP.get(quantity):
         return Derivation(quantity, model, N, _in_one_group(number, model), number.title)
-    title, argue = _OF_A_MODEL[quantity]
+    title, argue = OF_A_MODEL[quantity]
     argument = argue(Asked(model, N, balanced, truncate))
     argued = replace(model, q=argument.stated[Name("q")], p=argument.stated[Name("p")])
     argued = model if quantity == "mean_size" else argued

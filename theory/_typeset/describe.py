@@ -1,20 +1,21 @@
 """A model in words: its rule, its sizes, its field and its zealots."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 
 import sympy
-from sympy import Basic, Expr, true
+from sympy import Basic, Expr, false, true
 from sympy.core.relational import Relational
 
 from theory import symbols
-from theory._algebra.clauses import in_words
+from theory._algebra.clauses import between, from_size, in_words
 from theory._algebra.names import Name
 from theory._question.model import Model
 from theory.rules import Rule
 from theory.symbols import l
 
-from .layout import GAP, SIGN, broken, cases
+from .forms import shortest
+from .layout import GAP, SIGN, broken, cases, filled
 from .numbers import digits_of, shortened
 from .page import Page
 from .printer import inline
@@ -32,19 +33,21 @@ IN_A_SENTENCE = 60
 
 def describe(model: Model, N: Expr | None, page: Page, key: str) -> None:
     """Put the model at the top of a page."""
-    agents = r"$N \to \infty$" if N is None else "$N$" if N == symbols.N else f"$N = {_short(N)}$"
-    page.say(f"Of {agents} agents, a fraction $c$ is at $+1$.")
-    page.say(
-        r"An update draws a group of $n$, of whom $\ell$ are at $+1$. With probability $1 - q$ it follows the rule"
-    )
+    agents = "$N$" if N in (None, symbols.N) else f"$N = {_short(N)}$"
+    limit = r"In the limit $N \to \infty$, a" if N is None else "A"
+    page.say(f"{limit} fraction $c$ of the {agents} agents is at $+1$, and the rest at $-1$.")
+    page.say(r"An update draws a group of $n$, of whom $\ell$ are at $+1$.")
+    page.say("With probability $1 - q$ the group follows the rule")
     _rule(model, N, page)
     page.say("Otherwise the field sets all of it to $+1$ with probability $p$, and else to $-1$.")
     _values(page, key, {Name("q"): model.q, Name("p"): model.p}, {symbols.q, symbols.p})
     if symbols.t in model.q.free_symbols | model.p.free_symbols:
         page.say("The time $t$ is counted in sweeps of $N$ updates.")
     if model.zealots:
-        plus, minus = map(_short, model.zealots)
-        page.say(f"Fractions ${plus}$ and ${minus}$ of all agents are zealots, who stay at $+1$ and at $-1$.")
+        shares = zip(model.zealots, ("+1", "-1"), strict=True)
+        first, *second = ((_short(share), view) for share, view in shares if share != 0)
+        others = "".join(f", and a fraction ${share}$ stays at ${view}$" for share, view in second)
+        page.say(f"A fraction ${first[0]}$ of all agents are zealots who stay at ${first[1]}${others}.")
     _sizes(model, N, page, key)
 
 
@@ -55,10 +58,10 @@ def _short(value: Expr) -> str:
 def _rule(model: Model, N: Expr | None, page: Page) -> None:
     rule, room = model.rule, page.room - 50
     if rule._cases is not None:
-        pairs = [
-            (_becomes(case.becomes.afters, case.becomes.chances, room), _when(case.condition)) for case in rule._cases
-        ]
-        _show_cases(page, pairs + [(r"\ell", _when(true))] * (rule._cases[-1].condition is not true), room)
+        cases = [(case.becomes, from_size(case.condition, model.sizes._weights(N).first)) for case in rule._cases]
+        pairs = [(_becomes(to.afters, to.chances, room), _when(case)) for to, case in cases if case is not false]
+        count = next((number for number, (_, words) in enumerate(pairs, 1) if words == _when(true)), None)
+        _show_cases(page, pairs[:count] + [(r"\ell", _when(true))] * (count is None), room)
         return
     page.say(f"called {page.literal(str(rule))}.")
     sizes = [] if model.sizes.largest().free_symbols else model.sizes._support(N, 1000)
@@ -70,7 +73,10 @@ def _rule(model: Model, N: Expr | None, page: Page) -> None:
 
 
 def _show_cases(page: Page, pairs: list[tuple[str, str]], room: float) -> None:
-    page.display([rf"&\ell \to {cases(pairs, room)}"])
+    lines = filled(pairs[0][0], room) if len(pairs) == 1 else [cases(pairs, room)]
+    page.display(
+        [rf"\ell \to {{}}&{lines[0]}" if lines[1:] else rf"&\ell \to {lines[0]}", *(f"&{line}" for line in lines[1:])]
+    )
 
 
 def _tabulated(rule: Rule, size: int, room: float) -> Iterator[tuple[str, str]]:
@@ -82,22 +88,31 @@ def _tabulated(rule: Rule, size: int, room: float) -> Iterator[tuple[str, str]]:
             yield _becomes(list(map(sympy.S, outcomes)), outcomes.values(), room), rf"\text{{if }} {where}"
 
 
-def _becomes(afters: list[Expr], chances: Iterable[Expr], room: float) -> str:
-    shown = [
-        text if width(text := _short(chance)) < room / 2 else broken(chance, room - 6 * SIGN) for chance in chances
-    ]
+def _becomes(afters: Sequence[Expr], chances: Iterable[Expr], room: float) -> str:
+    """An outcome that cannot occur is left out, and the chance of no change is what the others leave."""
+
+    def show(chance: Expr) -> str:
+        chance = shortest(chance)
+        return text if width(text := _short(chance)) < room / 2 else broken(chance, room - 6 * SIGN)
+
     if not afters:
-        return rf"\operatorname{{Binomial}}(n, {shown[0]})"
-    if len(afters) == 1:
-        return inline(afters[0])
-    each = [rf"{inline(after)} \text{{ with chance }} {chance}" for after, chance in zip(afters, shown, strict=True)]
+        return rf"\operatorname{{Binomial}}(n, {show(*chances)})"
+    possible = [(after, chance) for after, chance in zip(afters, chances, strict=True) if chance != 0]
+    if len(possible) == 1:
+        return inline(possible[0][0])
+    each = [rf"{inline(after)} \text{{ with chance }} {show(chance)}" for after, chance in possible if after != l]
+    each += [r"\text{else } \ell"] * (len(each) < len(possible))
     return rf",\ {GAP}".join(each[:SHOWN_OUTCOMES] + [r"\ldots"] * (len(each) > SHOWN_OUTCOMES))
 
 
 def _when(condition: Basic) -> str:
     """With l alone on the left, as in l > n/2."""
     solved = {relation: _for_count(relation) for relation in condition.atoms(Relational) if relation.has(l)}
-    return GAP.join(in_words(condition.xreplace(solved), inline, "if"))
+    case = condition.xreplace(solved)
+    ends = {part.rel_op[0]: part for part in solved.values() if part.lhs == l}
+    if ends.keys() == {"<", ">"} and case == ends["<"] & ends[">"]:
+        return rf"\text{{if }} {between(ends['>'], ends['<'], inline)}"
+    return GAP.join(in_words(case, inline, "if"))
 
 
 def _for_count(relation: Relational) -> Relational:

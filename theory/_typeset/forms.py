@@ -1,7 +1,7 @@
 """The shortest of the equal forms of a formula, by a search.
 
 The formula f is read as a rational function of its symbols and its other parts, with one square root r that is known
-to obey r² = R. Each of f, 1 − f, 1/f, 1/(1 − f) and 1/f − 1 is factored, and collected by its parts, with r in the
+to obey r² = R. Each of f, 1 − f, 1/f and 1/(1 − f) is factored, and collected by its parts, with r in the
 denominator and without. Every subexpression is searched too. Only exact arithmetic is used, so the value is kept.
 """
 
@@ -18,7 +18,7 @@ from sympy.polys.rings import PolyElement
 
 from theory._algebra.group import Even, Pairs, b
 from theory._algebra.sums import SizeSum
-from theory.symbols import alpha, kappa, n
+from theory.symbols import alpha, c, kappa, n
 
 LONGEST, MOST_VARIABLES, MOST_TERMS, HIGHEST_POWER = 220, 6, 90, 16
 """Beyond these the search would take seconds, and its result would not be read."""
@@ -26,15 +26,14 @@ LONGEST, MOST_VARIABLES, MOST_TERMS, HIGHEST_POWER = 220, 6, 90, 16
 MIXED = 0.85
 """A form that may mix several symbols anew hides where each came from, so it must be shorter by this factor."""
 
-_DISGUISES: list[tuple[Callable[[FracElement], FracElement], Callable[[Expr], Expr]]] = [
-    (lambda f: f, lambda g: g),
-    (lambda f: 1 / f, lambda g: 1 / g),
-    (lambda f: 1 - f, lambda g: 1 - g),
-    (lambda f: 1 / (1 - f), lambda g: 1 - 1 / g),
-    (lambda f: 1 / f - 1, lambda g: 1 / (1 + g)),
+Ratio = tuple[PolyElement, PolyElement]
+_DISGUISES: list[tuple[Callable[[PolyElement, PolyElement], Ratio], Callable[[Expr], Expr]]] = [
+    (lambda above, below: (above, below), lambda g: g),
+    (lambda above, below: (below, above), lambda g: 1 / g),
+    (lambda above, below: (below - above, below), lambda g: 1 - g),
+    (lambda above, below: (below, below - above), lambda g: 1 - 1 / g),
 ]
-"""From f to g, and back."""
-
+"""From f to g, and back. None brings in a common factor."""
 
 Factors = dict[PolyElement, int]
 """A product, as the power of each factor. The sign and the primes of its number are factors too."""
@@ -52,10 +51,19 @@ def length(formula: Expr) -> float:
     if formula.is_Add:
         return sum(max(length(term), 1) + 1 - term.as_coeff_Mul()[0].is_negative / 2 for term in formula.args) - 0.75
     if formula.is_Mul:
-        return sum(length(factor) + factor.is_Add for factor in formula.args)
+        powers = formula.as_powers_dict()
+        twin = (1 - c) ** powers[c] if powers.get(c, 0) == powers.get(1 - c) else None  # c(1 − c) reads as one sign
+        return sum(0.5 if factor == twin else length(factor) + factor.is_Add for factor in formula.args)
     if formula.is_Pow:
-        return length(formula.base) + (0.5 if formula.exp == -1 else 1 + formula.base.is_Add)
+        return length(formula.base) + (
+            0.5 + 2 * _has_fraction(formula.base) if formula.exp == -1 else 1 + formula.base.is_Add
+        )
     return 1 if formula.is_Atom else 8 if isinstance(formula, SizeSum) else 2 + sum(map(length, formula.args)) / 2
+
+
+def _has_fraction(total: Expr) -> bool:
+    factors = (factor for term in sympy.Add.make_args(total) for factor in sympy.Mul.make_args(term))
+    return any(factor.is_Pow and factor.exp.is_Number and factor.exp < 0 for factor in factors)
 
 
 @lru_cache(maxsize=2048)
@@ -130,7 +138,8 @@ class _Search:
             return
         is_plain = f.denom.is_ground or (self.formula.is_Add and len(self.formula.free_symbols) > 1)
         for to, back in _DISGUISES[: 1 if is_plain else None]:
-            for g in dict.fromkeys([to(f), self._without_root_below(to(f))]):
+            disguised = self.field.raw_new(*to(f.numer, f.denom))
+            for g in dict.fromkeys([disguised, self._without_root_below(disguised)]):
                 below = self._factors(g.denom)
                 yield back(self._product(_over(self._factors(g.numer), below)))
                 for chosen in self._choices(g.numer, g.denom):
@@ -152,7 +161,7 @@ class _Search:
 
     def _without_root_below(self, g: FracElement) -> FracElement:
         """As U + V r."""
-        if self.root is None or not self.square.denom.is_one:
+        if self.root is None or not self.square.denom.is_one or g.denom.degree(self.root) <= 0:
             return g
         r, square = self.field.ring.gens[self.root], self.square.numer
         conjugate = g.denom.compose(r, -r)
@@ -232,9 +241,19 @@ class _Search:
         """A polynomial that does not factor, term by term or collected."""
         plain = sympy.Add(*(int(a) * sympy.Mul(*map(sympy.Pow, self.variables, k)) for k, a in factor.terms()))
         choices = self._choices(factor, factor.ring.one)
-        return min(
-            [plain, *(sympy.Add(*map(self._product, self._collected(factor, by))) for by in choices)], key=length
-        )
+        collected = (sympy.Add(*map(self._product, self._collected(factor, by))) for by in choices)
+        return min([*self._symmetric(factor), plain, *collected], key=length)
+
+    def _symmetric(self, polynomial: PolyElement) -> Iterator[Expr]:
+        """In powers of c(1 − c), if it is the same for both views."""
+        gen = self._read(c).numer if c in self.variables else None
+        if gen is None or polynomial.degree(gen) < 2 or polynomial.compose(gen, 1 - gen) != polynomial:
+            return
+        terms = []
+        for power in range(polynomial.degree(gen) // 2 + 1):
+            polynomial, rest = divmod(polynomial, gen - gen**2)
+            terms += [self._product(self._factors(rest) | {gen: power, 1 - gen: power})] if rest else []
+        yield sympy.Add(*terms)
 
 
 def _over(above: Factors, below: Factors) -> Factors:

@@ -40,12 +40,20 @@ def rows(sides: Sequence[Side], relation: str, room: float) -> list[str]:
         line = f" {relation} ".join(lines[0] for lines in (first, *others))
         if width(line) <= room - 5 and line.count(r"\begin") < 2:
             return [f"&{line}"]
-    left = first[0] if others and len(first) == 1 and width(first[0]) < room / 5 else ""
+    can_lead = bool(others) and len(first) == 1 and r"\begin" not in first[0]
+    if not can_lead or width(first[0]) > room / 2.5:
+        return _after("", sides, relation, room)
+    beside = _after(first[0], sides[1:], relation, room)
+    return beside if width(first[0]) < room / 5 else min(beside, _after("", sides, relation, room), key=len)
+
+
+def _after(left: str, sides: Sequence[Side], relation: str, room: float) -> list[str]:
+    """Rows to the right of a first side, or of nothing."""
     room -= max(width(left), 20)
     found: list[str] = []
-    for side in sides[bool(left) :]:
+    for side in sides:
         head, *rest = _lines(side, room - SIGN)
-        is_plain = not rest and r"\begin" not in head + "".join(found[-1:])
+        is_plain = not rest and r"\begin" not in head + "".join(found[-1:]) and f"&{INDENT}" not in "".join(found[-1:])
         if found and is_plain and width(f"{found[-1].partition('&')[2]} = {head}") <= room - 15:
             found[-1] += f" {relation} {head}"
         else:

@@ -34,7 +34,7 @@ _GLOSSARY = {
     B: r"$B_{n,\ell}(c) = \binom{n}{\ell} c^\ell (1-c)^{n-\ell}$",
     Pairs: r"$j = \lfloor (n-1)/2 \rfloor$, so that an odd $n$ is $2j + 1$ and an even one is $2j + 2$",
     b: r"$b_j = (2j+1) \binom{2j}{j}/4^j$",
-    BetaI: r"$I_c(k, n-k+1)$, the regularised incomplete beta function, is the chance that $\ell \geq k$",
+    BetaI: r"$I_c(k, n-k+1)$ is the chance that $\ell \geq k$, a regularised incomplete beta function",
     Even: "$e_n$ is $1$ for even $n$ and $0$ for odd $n$",
     PERIODS: "$m$ is a whole number",
     sympy.besseli: "$I_0$ and $I_1$ are the modified Bessel functions",
@@ -46,7 +46,7 @@ def as_side(formula: Basic, conditions: Sequence[Condition] = (), shorten: bool 
     """A formula as its cases, each in its shortest form, and without the long conditions that these put in words."""
     if not isinstance(formula, Expr) or formula.is_Matrix:
         return [(formula, true)]
-    found = _without_long(branches(in_pairs(formula) if shorten else formula), conditions)
+    found = branches(in_pairs(formula) if shorten else formula, lambda cases: _without_long(cases, conditions))
     return [(shortened(_tidied(value) if shorten else value), case) for value, case in found]
 
 
@@ -67,8 +67,7 @@ def _without_long(found: Side, conditions: Sequence[Condition]) -> Side:
     relations = sympy.Tuple(*(case for _, case in found)).atoms(Relational)
     dropped = {part: true for part in relations if is_long(part) and part.free_symbols in said}
     short = [(value, case.xreplace(dropped)) for value, case in found]
-    stated = [new for (_, new), (_, old) in zip(short, found, strict=True) if old is not true]
-    return short if dropped and all(_exclude(*pair) for pair in combinations(stated, 2)) else found
+    return short if dropped and all(_exclude(one[1], other[1]) for one, other in combinations(short, 2)) else found
 
 
 def _exclude(one: Basic, other: Basic) -> bool:
@@ -84,12 +83,19 @@ class Notation:
 
     def with_names(self, formula: Basic) -> Basic:
         """The sums of a_n and of K_n over a formula's sizes are called A and K, as the paper's A(α) is."""
-        names = {}
+        bounds = [part for part in formula.atoms(Relational) if is_bound(part) and part.has(SizeSum)]
+        names = {bound: bound.func(bound.lhs, bound.rhs.evalf(30)) for bound in bounds}
         for total in sympy.ordered(formula.atoms(SizeSum)):
             if total.weights.formula is not None and (letter := own_letter(total.summand, total.c)):
-                cut, exponent = "_N" * total.weights.largest.has(N), total.weights.exponent
-                name = Typeset(letter.upper() + cut + ("" if exponent is None else f"({inline(shortened(exponent))})"))
+                weights = total.weights
+                given = weights.formula.free_symbols & weights.free_symbols
+                arguments = sympy.ordered(given) if weights.exponent is None else [shortened(weights.exponent)]
+                at = ",".join(map(inline, arguments))
+                name = Typeset(letter.upper() + "_N" * weights.largest.has(N) + f"({at})" * bool(at))
                 names |= {total: name} if self._sums.setdefault(name, total) == total else {}
+        for chord in formula.atoms(SizeSum):
+            if chord.summand.is_chord and not chord.summand.order and not chord.c.is_number:
+                names[chord] = chord.but(summand=chord.summand.plain) / (chord.c - S.Half)
         return formula.xreplace(names)
 
     def new_equations(self, formulas: Basic) -> Iterator[list[Expr]]:

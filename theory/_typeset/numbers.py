@@ -91,5 +91,7 @@ def _as_power(number: int) -> str | None:
 
 def digits_of(value: Expr) -> list[Expr]:
     """One more side for an equation, if the value is a number whose form does not show its digits."""
-    is_shown = not value.is_number or value.is_Integer or value.is_infinite or shortened(value) != value
+    is_shown = (
+        not value.is_number or (value.is_Rational and value.q <= 12) or value.is_infinite or shortened(value) != value
+    )
     return [] if is_shown or value is sympy.nan else [Typeset(decimals(value))]

@@ -52,7 +52,7 @@ class Page(ABC):
     @contextmanager
     def aside(self, head: str) -> Iterator[None]:
         """Something that a first reading may skip."""
-        self.say(f"{head}:")
+        self.blocks.append(f"{head}.")
         yield
 
     def prose(self, words: str) -> str:
@@ -99,7 +99,7 @@ class Page(ABC):
         if max(map(width, texts)) < COLUMN / 2:
             self.say(", ".join(f"${text}$" for text in texts) + ".")
             return
-        each = [rows([as_side(side, shorten=False) for side in eq.args], "=", self.room - 15) for eq in equations]
+        each = [rows([as_side(eq.lhs, shorten=False), as_side(eq.rhs)], "=", self.room - 15) for eq in equations]
         each = [
             lines if lines[0].startswith("&") else [f"&{line.replace('&', '', 1)}" for line in lines] for lines in each
         ]
@@ -117,24 +117,25 @@ class Page(ABC):
             self.say("Likewise" if number else "where")
             self._with_definitions([as_side(formula) for formula in definition], None)
         if clauses := self.notation.new_clauses(shown):
-            self.say(" ".join(f"{'Also' if i % 2 else 'Here'} {words}." for i, words in enumerate(_in_pairs(clauses))))
+            self.say(f"Here {_listed(clauses)}.")
 
     def _provided(self, conditions: Sequence[Condition]) -> None:
-        """A condition that the model meets is mentioned only once."""
+        """What the model's symbols must obey, and what is known to hold."""
         needed = dict.fromkeys(each.words for each in conditions if each.holds is not true)
-        met = [each.words for each in conditions if each.words not in needed and self.is_new(each.words)]
+        met = dict.fromkeys(each.words for each in conditions if each.words not in needed)
         if needed:
-            self.say(f"This holds only if {'; and if '.join(map(self.prose, needed))}.")
+            self.say(f"This requires {_listed([f'that {self.prose(words)}' for words in needed])}.")
         if met:
-            lead = "It also" if needed else "This"
-            self.say(f"{lead} requires that {'; and that '.join(map(self.prose, met))}. That is the case here.")
+            which = f"{'other ' * bool(needed)}condition{'s' * (len(met) > 1)}"
+            self.say(f"The model meets the {which} for this: {_listed([self.prose(words) for words in met])}.")
 
     def __str__(self) -> str:
         return "\n".join(self.blocks).strip("\n")
 
 
-def _in_pairs(clauses: list[str]) -> list[str]:
-    return ["; and ".join(clauses[start : start + 2]) for start in range(0, len(clauses), 2)]
+def _listed(clauses: list[str]) -> str:
+    gap = "; " if any(", " in _MATH.sub("", clause) for clause in clauses) else ", "
+    return gap.join([*clauses[:-1], "and " * (len(clauses) > 1) + clauses[-1]])
 
 
 def aligned(lines: list[str]) -> str:
@@ -160,13 +161,20 @@ class LatexPage(Page):
         heading = rf"\smallskip\noindent\textit{{{head}{f' ({mark})' * bool(mark)}.}}"
         self.blocks += ["", heading] if head else [""]
 
+    @contextmanager
+    def aside(self, head: str) -> Iterator[None]:
+        self.blocks += ["", rf"\begingroup\small\textit{{{head}.}}"]
+        yield
+        self.say(r"\par\endgroup")
+
     def display(self, lines: list[str], key: str | None = None) -> None:
         label = ":".join(filter(None, (self._prefix, key and key.replace("_", "-"))))
         star, end = ("*", "") if key is None else ("", f"\n\\label{{{label}}}")
         if len(lines) == 1:
             self.say(f"\\begin{{equation{star}}}\n{aligned(lines)}{end}\n\\end{{equation{star}}}")
             return
-        body = (r" \nonumber" * (not star) + " \\\\\n").join(lines)
+        stay = "*" * (len(lines) <= 5)  # a short display does not cross to the next column
+        body = (r" \nonumber" * (not star) + f" \\\\{stay}\n").join(lines)
         self.say(f"\\begin{{align{star}}}\n{body}{end}\n\\end{{align{star}}}")
 
 

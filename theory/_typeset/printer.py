@@ -13,13 +13,17 @@ from theory._algebra.clauses import branches, in_cases
 from theory._algebra.means import SIZE
 from theory._algebra.names import Name
 from theory._algebra.sums import SizeSum
-from theory.symbols import N
+from theory.symbols import N, c, p, q, x
 
 from .numbers import Decimal, Typeset, shortened, whole
 from .text import GREEK, escaped, with_ell
 
+HALF = sympy.S.Half
+_FRACTIONS = c, p, q, x
+"""They are below 1, so one writes 1 − c, and never c − 1."""
+
 _INNERMOST = re.compile(r"\\left\(((?:(?!\\left\(|\\right\)).)*?)\s*\\right\)", re.DOTALL)
-_TALL = re.compile(r"\\(frac|sum|int|binom|begin|left|LEFT|lim)")
+_TALL = re.compile(r"\\(d?frac|sum|int|binom|begin|left|LEFT|lim)")
 
 
 class Quotient(NamedTuple):
@@ -32,7 +36,7 @@ class Quotient(NamedTuple):
     @classmethod
     def of(cls, product: Expr) -> "Quotient":
         number, above, below = sympy.S.One, [], []
-        for factor in _factors(product):
+        for factor in _oriented(_factors(product)):
             if factor.is_Rational:
                 number *= factor
             elif factor.is_Number and factor.is_extended_negative:
@@ -50,16 +54,56 @@ def _factors(product: Expr) -> list[Expr]:
     return [inner for part in product.as_ordered_factors() for inner in _factors(part)] if product.is_Mul else [product]
 
 
+def _oriented(factors: list[Expr]) -> list[Expr]:
+    """The same product with 3(1 − c) for −(3c − 3), −Σ l for Σ −l, and √(2/π) for √2/√π."""
+    if len(factors) == 1 and factors[0].is_Add:
+        return factors
+    found = [part for factor in factors for part in _with_number_outside(factor)]
+    roots = [part for part in found if part.is_Pow and part.base.is_Atom and part.is_number and abs(part.exp) == HALF]
+    if {root.exp for root in roots} == {HALF, -HALF}:
+        radicand = sympy.Mul(*(root**2 for root in roots))
+        found = [*(part for part in found if part not in roots), sympy.Pow(radicand, HALF, evaluate=False)]
+    return _with_power_absorbing(found)
+
+
+def _with_power_absorbing(factors: list[Expr]) -> list[Expr]:
+    """2^(2−n) for 4·2^(−n)"""
+    number = sympy.Mul(*(part for part in factors if part.is_Rational))
+    power = next((part for part in factors if part.is_Pow and part.base.is_Integer and part.free_symbols), None)
+    if power is None or power.base < 2 or not (shift := sympy.multiplicity(power.base, number.p or 1)):
+        return factors
+    others = (part for part in factors if part is not power and not part.is_Rational)
+    return [number / power.base**shift, sympy.Pow(power.base, power.exp + shift, evaluate=False), *others]
+
+
+def _with_number_outside(factor: Expr) -> list[Expr]:
+    if isinstance(factor, sympy.Sum) and Quotient.of(factor.function).is_negative:
+        return [sympy.S.NegativeOne, sympy.Sum(-factor.function, *factor.limits)]
+    base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
+    if not (base.is_Add and exponent.is_Integer and abs(exponent) < 4 and base.is_commutative):
+        return [factor]
+    number, rest = base.primitive()
+    number, rest = (number, rest) if number.is_Integer else (sympy.S.One, base)
+    if rest + 1 in _FRACTIONS or all(term.as_coeff_Mul()[0].is_negative for term in rest.args):
+        number, rest = -number, -rest
+    return [factor] if number == 1 else [number**exponent, rest**exponent]
+
+
 def _rank(factor: Expr) -> int:
     """Numbers, letters, brackets, roots, named quantities and functions; last, what reaches to its right."""
     base, exponent = factor.args if factor.is_Pow else (factor, sympy.S.One)
     if isinstance(base, SizeSum | sympy.Sum | sympy.Integral | sympy.log):
-        return 6
+        return 7
     if isinstance(base, Decimal) or base.is_Number or base.is_NumberSymbol:
         return int(not factor.is_Atom)
     if base.is_Symbol:
-        return 5 if isinstance(base, Name | Typeset) and len(base.name) > 1 else 2
+        return 5 + ("(" in base.name) if isinstance(base, Name | Typeset) and len(base.name) > 1 else 2
     return 5 if not base.is_Add else 3 if exponent.is_Integer else 4
+
+
+def _is_difference(factor: Expr) -> bool:
+    is_mixed = factor.is_Add and any(term.as_coeff_Mul()[0].is_negative for term in factor.args)
+    return is_mixed and 1 - factor not in _FRACTIONS
 
 
 def ordered_terms(total: Expr) -> list[Expr]:
@@ -85,6 +129,8 @@ class _Printer(LatexPrinter):
     def _print(self, part: Basic, **options: str) -> str:
         if isinstance(part, SizeSum):  # its cutoff may have thousands of digits
             return part._latex(SimpleNamespace(_print=lambda inner: inline(shortened(inner))), **options)
+        if isinstance(part, sympy.Sum) and Quotient.of(part).is_negative and not options:
+            return self._print_Mul(part)
         if isinstance(part, sympy.Piecewise) and not options:
             return in_cases(branches(part), self._print)
         return r"\text{undefined}" if part is sympy.nan else super()._print(part, **options)
@@ -111,13 +157,17 @@ class _Printer(LatexPrinter):
 
     def _print_Mul(self, product: Expr) -> str:
         is_negative, above, below = Quotient.of(product)
+        for row in (above, below):  # a difference takes up the sign
+            if is_negative and (turned := next(filter(_is_difference, row), None)) is not None:
+                row[row.index(turned)], is_negative = -turned, False
         return "-" * is_negative + self.unsigned(above, below, is_alone=not is_negative)
 
     def unsigned(self, above: list[Expr], below: list[Expr], slash: bool = False, is_alone: bool = True) -> str:
         if not below:
             return self._row(above, is_alone)
         if not (slash or self._slash):
-            return rf"\frac{{{self._row(above, True)}}}{{{self._row(below, True)}}}"
+            top, bottom = (self._row(row, True).replace(r"\frac", r"\dfrac") for row in (above, below))
+            return rf"\frac{{{top}}}{{{bottom}}}"
         bottom = self._row(below, False)
         return f"{self._row(above, False)}/" + (bottom if len(below) == 1 else rf"\left({bottom}\right)")
 
@@ -136,9 +186,9 @@ class _Printer(LatexPrinter):
         base, exponent = power.args
         if exponent.is_Number and exponent < 0:
             return self._print_Mul(power)
-        if exponent == sympy.S.Half:
+        if exponent == HALF:
             return rf"\sqrt{{{self._print(base)}}}"
-        if base.is_Function and not isinstance(base, sympy.Piecewise | sympy.exp):
+        if base.is_Function and not isinstance(base, sympy.Piecewise | sympy.exp | sympy.factorial):
             return self._print(base, exp=inline(exponent))
         text = self._print(base)
         is_letter = base.is_Atom and not re.search(r"[-^/'. ]|\\frac", text)
@@ -158,6 +208,10 @@ class _Printer(LatexPrinter):
     def _print_Subs(self, expression: sympy.Subs) -> str:
         where = ",".join(f"{inline(old)}={inline(new)}" for old, new in zip(*expression.args[1:], strict=True))
         return rf"\left. {self._print(expression.expr)} \right|_{{{where}}}"
+
+    def _print_Limit(self, limit: sympy.Limit) -> str:
+        term, symbol, point, _ = limit.args
+        return rf"\lim_{{{inline(symbol)} \to {inline(point)}}} {self._row([term], False)}"
 
     def _print_Integral(self, integral: sympy.Integral) -> str:
         return super()._print_Integral(integral).replace(r"\limits", "")

@@ -12,9 +12,9 @@ _SILENT = (
 _TEXT = {f"\\{name}": sign for sign, name in SIGNS.items()} | {f"\\{word}": word for word in _WORDS.split()}
 _TEXT |= {f"\\{name}": "" for name in _SILENT.split()} | {f"\\{sign}": sign for sign in "{}#_%&$"}
 _TEXT |= {r"\geq": "≥", r"\leq": "≤", r"\neq": "≠", r"\ell": "l", r"\sum": "Σ", r"\partial": "∂", r"\backslash": "\\"}
-_TEXT |= {r"\ldots": "…", r"\dots": "…", r"\quad": "  ", r"\,": " ", "\\ ": " ", "&": "  "}
+_TEXT |= {r"\ldots": "…", r"\dots": "…", r"\quad": "  ", r"\,": " ", "\\ ": " ", "&": " "}
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_ONE_PIECE = re.compile(r"[\w⟨⟩.…'√⁻]+|")
+_ONE_PIECE = re.compile(r"[\w⟨⟩.…'√⁻]+|[-+]?")
 
 
 def is_known(math: str) -> bool:
@@ -30,7 +30,8 @@ def plain(math: str) -> str:
     >>> print(plain(r"\frac{\sqrt{1 - x^{2}}}{2 \alpha} \le \sum_{n=3}^{\infty} b_{j}"))
     √(1 - x²)/(2 α) ≤ Σ_(n=3)^∞ b_j
     """
-    return _group(_TOKEN.findall(re.sub(r"\\(left|right)\.", "", math))[::-1])
+    math = re.sub(r"\\(?:left|right)\.|(?<=\\Delta) |(?<=\\langle) |(?<= \}) | (?=\\text\{[ ,])", "{}", math)
+    return _group(_TOKEN.findall(math.replace(r"\dfrac", r"\frac"))[::-1])
 
 
 def _group(stack: list[str]) -> str:

@@ -2,6 +2,9 @@
 
 import re
 from functools import lru_cache
+from typing import Literal
+
+Style = Literal["display", "text", "script"]
 
 _TOKEN = re.compile(r"\\(?:left|right)(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z]+|\\.|\S")
 _GROUPS = {
@@ -20,7 +23,7 @@ _GROUPS = {
 }
 _WIDTHS = {token: points for points, tokens in _GROUPS.items() for token in tokens.split()}
 _SPACED = {*"+-=<>", *r"\times \cdot \leq \geq \le \neq \simeq \wedge \vee".split()}  # noqa: SIM905
-_TALL = {r"\frac", r"\sum", r"\sqrt", r"\int", r"\binom"}
+_TALL = {r"\frac", r"\dfrac", r"\sum", r"\sqrt", r"\int", r"\binom"}
 
 
 @lru_cache(maxsize=4096)
@@ -35,31 +38,34 @@ def width(formula: str) -> float:
         inner = 24 + max(width(row[0]) for row in rows) + max(width(row[2]) for row in rows)
         return inner + width(formula[: found.start()] + formula[found.end() :])
     formula = re.sub(r"\\text\{[^{}]*\}", lambda text: text[0].replace(" ", r"\,"), formula)
-    return _row(_TOKEN.findall(formula)[::-1], in_script=False)
+    return _row(_TOKEN.findall(formula)[::-1], "display")
 
 
-def _row(stack: list[str], in_script: bool) -> float:
+def _row(stack: list[str], style: Style) -> float:
     """Take tokens up to the end of the group."""
     total = 0.0
     while stack and stack[-1] != "}" and not stack[-1].startswith(r"\right"):
-        total += _item(stack, in_script)
+        total += _item(stack, style)
     del stack[-1:]
     return total
 
 
-def _item(stack: list[str], in_script: bool) -> float:
+def _item(stack: list[str], style: Style) -> float:
     token = stack.pop() if stack else ""
     if token == "{":
-        return _row(stack, in_script)
+        return _row(stack, style)
     if token in ("^", "_"):
-        first = 0.5 + 0.82 * _item(stack, True)
-        return max(first, _item(stack, True)) if stack[-1:] in (["^"], ["_"]) else first
-    if token in (r"\frac", r"\binom"):
-        return max(_item(stack, in_script), _item(stack, in_script)) + (4.2 if token == r"\frac" else 16)
+        first = 0.5 + 0.82 * _item(stack, "script")
+        return max(first, _item(stack, "script")) if stack[-1:] in (["^"], ["_"]) else first
+    if token == r"\sum" and style == "display" and stack[-1:] == ["_"]:  # its limits stand above and below it
+        return 3.5 + max(15, _item(stack, style))
+    if token in (r"\frac", r"\dfrac", r"\binom"):
+        inner: Style = "script" if style == "script" else "text"
+        return max(_item(stack, inner), _item(stack, inner)) + (16 if token == r"\binom" else 4.2)
     if token.startswith(r"\left"):
-        before, inner = stack.copy(), _row(stack, in_script)
+        before, between = stack.copy(), _row(stack, style)
         held = set(before[len(stack) :])
-        return inner + (19.5 if held & _TALL else 12.6 if held & {"^", "_"} else 11.2)
+        return between + (19.5 if held & _TALL else 12.6 if held & {"^", "_"} else 11.2)
     if token in _SPACED:
-        return 7.8 if in_script else 13.4
+        return 7.8 if style == "script" else 13.4
     return _WIDTHS.get(token, 9.2 if token.isupper() else 6.6)

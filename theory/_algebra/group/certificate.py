@@ -15,7 +15,7 @@ class Certificate(ABC):
     @property
     @abstractmethod
     def words(self) -> str:
-        """What it is, and how the claim follows. Mathematics stands between dollar signs."""
+        """How the claim follows, in words that lead up to the equations. Mathematics stands between dollar signs."""
 
     @property
     @abstractmethod

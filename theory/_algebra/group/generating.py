@@ -6,6 +6,7 @@ an operator on the closed series. A tail T is no such term, but its steps are, a
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from theory._algebra.summand import Summand
 from theory.symbols import c, n
 
 from .binomial import B, at_least
-from .hypergeometric import Series, applied, close, i, y
+from .hypergeometric import Series, Weighted, close, i, y
 from .neighbours import Place
 from .strands import HALF, Edge, NormalForm, normal_form
 from .tidy import collected, with_common_factor
@@ -26,10 +27,15 @@ Part = TypeVar("Part")
 
 
 class Closed(NamedTuple):
-    """A sum, and the series that it was made from."""
+    """A sum, and what it was made from: some single terms, and some series."""
 
     value: Expr
-    series: tuple[Series, ...]
+    single: Expr
+    parts: tuple[Weighted, ...]
+
+    @property
+    def series(self) -> tuple[Series, ...]:
+        return tuple(dict.fromkeys(part.series for part in self.parts))
 
 
 class _NotClosed(Exception):
@@ -50,11 +56,12 @@ class _Weight(NamedTuple):
 
 
 class _Term(NamedTuple):
-    """factor(i)·u_i for i ≥ 0, where u has this first value and this ratio."""
+    """factor(i)·u_i for i ≥ 0, where u has this first value and this ratio. It belongs to groups of this size."""
 
     factor: Expr
     first: Expr
     ratio: Expr
+    size: Expr
 
 
 def closed_sum(summand: Summand, weight: Expr, first: int, point: Expr = c, order: int = 0) -> Expr | None:
@@ -84,10 +91,14 @@ def generating_function(summand: Summand, weight: Expr, first: int, point: Expr,
         ratio = sympy.Mul(*(n + a for a in above)) / sympy.Mul(*(n + a for a in below))
         form = normal_form(summand, point if point in (0, HALF, 1) else c, int(order))
         in_X = head.as_coeff_Mul()[0] * X ** (0 if head.is_number else first)
-        value, series = _total(form, _Weight(ratio, first, in_X))
+        value, single, parts = _total(form, _Weight(ratio, first, in_X))
     except _NotClosed:
         return None
-    return Closed((head / in_X.subs(X, rate)) * value.xreplace({X: rate, c: point}), series)
+    scale, given = head / in_X.subs(X, rate), {X: rate, c: point}
+    parts = tuple(
+        replace(part, polynomial=scale * part.polynomial.xreplace(given), z=part.z.xreplace(given)) for part in parts
+    )
+    return Closed(scale * value.xreplace(given), scale * single.xreplace(given), parts)
 
 
 @lru_cache(maxsize=512)
@@ -95,12 +106,12 @@ def _total(form: NormalForm, weight: _Weight) -> Closed:
     """The cuts at the two ends are collected apart from the rest, since they share no denominator with it."""
     begin = max(weight.first, len(form.small) + 1)
     small = sympy.Add(*(weight.at(size) * form.at(size) for size in range(weight.first, begin)))
-    totals, series = {HALF: small}, []
+    totals, single, parts = {HALF: small}, small, []
     for slope, term in _terms(form, weight, begin):
         closed = _summed(term)
         totals[slope] = totals.get(slope, 0) + closed.value
-        series += closed.series
-    return Closed(with_common_factor(collected(total, X) for total in totals.values()), tuple(dict.fromkeys(series)))
+        single, parts = single + closed.single, [*parts, *closed.parts]
+    return Closed(with_common_factor(collected(total, X) for total in totals.values()), single, tuple(parts))
 
 
 def _terms(form: NormalForm, weight: _Weight, begin: int) -> Iterator[tuple[Expr, _Term]]:
@@ -124,7 +135,7 @@ def _classes(parts: list[Part], begin: int, step: int = 1) -> list[tuple[int, in
 def _weighted(factor: Expr, weight: _Weight, size: int, period: int) -> _Term:
     """factor(n) ω(n) at n = size + period·i"""
     ratio = sympy.Mul(*(X * weight.ratio.xreplace({n: size + period * i + k}) for k in range(period)))
-    return _Term(factor.xreplace({n: size + period * i}), weight.at(size), ratio)
+    return _Term(factor.xreplace({n: size + period * i}), weight.at(size), ratio, size + period * i)
 
 
 def _of_edge(edge: Edge, weight: _Weight, size: int, period: int, point: Expr) -> Iterator[_Term]:
@@ -134,12 +145,13 @@ def _of_edge(edge: Edge, weight: _Weight, size: int, period: int, point: Expr) -
     )
 
     def times_peak(term: _Term) -> _Term:
-        return _Term(term.factor, term.first * B(*start, point).doit(), term.ratio * here.chance_of(following, point))
+        first, ratio = term.first * B(*start, point).doit(), term.ratio * here.chance_of(following, point)
+        return term._replace(first=first, ratio=ratio)
 
     yield times_peak(_weighted(edge.peak, weight, size, period))
     if edge.tail != 0:
         beyond = _remainders(_weighted(edge.tail, weight, size, period))
-        yield _Term(beyond.factor.subs(i, 0) * at_least(*start, point).doit(), beyond.first, sympy.S.Zero)
+        yield beyond._replace(factor=beyond.factor.subs(i, 0) * at_least(*start, point).doit(), ratio=sympy.S.Zero)
         step = beyond.ratio * beyond.factor.xreplace({i: i + 1}) * here.tail_of(following, point)
         yield times_peak(beyond._replace(factor=step))
 
@@ -159,15 +171,15 @@ def _remainders(term: _Term) -> _Term:
 def _summed(term: _Term) -> Closed:
     """The series is taken from its natural start, where a factorial begins, and its surplus terms are removed."""
     if term.ratio == 0 or term.factor == 0:
-        return Closed(term.factor * term.first, ())
+        return Closed(term.factor * term.first, term.factor * term.first, ())
     term, z, above, below = _lowest(term)
     surplus = max(0, min((int(a) - 1 for a in above + below if a.is_Integer), default=0))
     series = close(*(tuple(a - surplus for a in side) for side in (above, below)))
     if series is None or any(a.is_Integer and a <= 0 for a in above + below):
         raise _NotClosed
-    factor, (*head, first) = term.factor.xreplace({i: i - surplus}), series.first_terms(surplus + 1)
-    total = applied(factor, series.closed) - sympy.Add(*(factor.subs(i, k) * t for k, t in enumerate(head)))
-    return Closed(term.first * (total / first).xreplace({y: z}), (series,))
+    part = Weighted(series, term.factor.xreplace({i: i - surplus}), z, surplus, term.size.xreplace({i: i - surplus}))
+    scale = term.first / series.first_terms(surplus + 1)[-1].xreplace({y: z})
+    return Closed(scale * part.closed, sympy.S.Zero, (replace(part, polynomial=scale * part.polynomial),))
 
 
 def _lowest(term: _Term) -> tuple[_Term, Expr, list[Expr], list[Expr]]:
@@ -180,7 +192,7 @@ def _lowest(term: _Term) -> tuple[_Term, Expr, list[Expr], list[Expr]]:
         above.remove(a)
         below.remove(b)
     ratio = z * sympy.Mul(*(i + a for a in above)) / sympy.Mul(*(i + b for b in below))
-    return _Term(polynomial, term.first / divisor.subs(i, 0), ratio), z, above, below
+    return _Term(polynomial, term.first / divisor.subs(i, 0), ratio, term.size), z, above, below
 
 
 def _roots(ratio: Expr) -> tuple[Expr, list[Expr], list[Expr]]:

@@ -56,16 +56,48 @@ class Series(Certificate):
     @property
     def words(self) -> str:
         return (
-            r"With $\theta = y\,d/dy$, the ratio of the terms is a differential equation for their sum $G$. "
-            "The closed form solves it, and begins as the series does."
+            r"With $\theta = y\,d/dy$, the ratio of the terms is a differential equation for their sum $F$. "
+            "The closed form begins as the series does, and it solves"
         )
 
     @property
     def equations(self) -> tuple[sympy.Eq, ...]:
-        t, (theta, G) = sympy.IndexedBase("t"), sympy.symbols("theta G", commutative=False)
-        lowered = sympy.Mul(*(theta + a - 1 for a in self.below), G) - self._constant
-        raised = y * sympy.Mul(*(theta + a for a in self.above), G)
-        return equation(t[i + 1] / t[i], sympy.factor(self.ratio)), equation(lowered, raised)
+        theta, F = sympy.symbols("theta F", commutative=False)
+        lowered = sympy.Mul(*(theta + a - 1 for a in self.below), F) - self._constant
+        return (equation(lowered, y * sympy.Mul(*(theta + a for a in self.above), F)),)
+
+
+@dataclass(frozen=True)
+class Weighted(Certificate):
+    """Σ polynomial(i) t_i z^i over i ≥ start, from a closed series."""
+
+    series: Series
+    polynomial: Expr
+    z: Expr
+    start: int
+    size: Expr
+    """The size of the group that a term belongs to."""
+
+    @property
+    def total(self) -> Expr:
+        term = sympy.powsimp(sympy.factor(self.polynomial) * self.series.term * sympy.expand_power_base(self.z**i))
+        return sympy.Sum(term, (i, self.start, sympy.oo))
+
+    @property
+    def closed(self) -> Expr:
+        head = (self.polynomial.subs(i, k) * term for k, term in enumerate(self.series.first_terms(self.start)))
+        return (applied(self.polynomial, self.series.closed) - sympy.Add(*head)).xreplace({y: self.z})
+
+    def holds(self) -> bool:
+        return self.polynomial.is_polynomial(i) and self.series.holds()
+
+    @property
+    def words(self) -> str:
+        return r"Apply $y\,d/dy$ to a series once for each factor $i$, and take off the terms that are missing:"
+
+    @property
+    def equations(self) -> tuple[sympy.Eq, ...]:
+        return (equation(self.total, self.closed),)
 
 
 def _rising(a: Rational) -> Expr:

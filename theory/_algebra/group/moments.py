@@ -22,11 +22,11 @@ NAMES = {
     "square": ("S_rule", r"\mathcal{S}^{\mathrm{R}}"),
     "gain": ("R_rule", r"R^{\mathrm{R}}"),
     "loss": ("L_rule", r"L^{\mathrm{R}}"),
-    "up": ("U", "U"),
-    "down": ("D", "D"),
+    "up": ("U", r"U^{\mathrm{R}}"),
+    "down": ("D", r"D^{\mathrm{R}}"),
     "up_pairs": ("UU", "U^{(2)}"),
     "down_pairs": ("DD", "D^{(2)}"),
-    "crossed": ("UD", "X"),
+    "crossed": ("UD", "W"),
 }
 """Of each moment, in plain text and in LaTeX."""
 

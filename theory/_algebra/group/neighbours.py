@@ -65,7 +65,7 @@ class Recurrence(Certificate):
     def words(self) -> str:
         return (
             r"Sum $B_{n+1,l} - B_{n,l} = c\,(B_{n,l-1} - B_{n,l})$ and $B'_{n,l} = n\,(B_{n-1,l-1} - B_{n-1,l})$ "
-            r"over $l \ge k$. Divided by $B_{n,l}$, both are identities of rational functions."
+            r"over $l \ge k$. Divided by $B_{n,l}$, both are identities of rational functions. So"
         )
 
     @property

@@ -45,13 +45,15 @@ class Telescoping(Certificate):
     @property
     def words(self) -> str:
         return (
-            r"With these, $P B_{n,l} = a B_{n,l} + \Delta_l[l Q B_{n,l}]$. Divided by $B_{n,l}$, that is the identity "
-            r"of polynomials $P = a + \frac{c}{1-c}(n - l) Q(l+1) - l Q(l)$."
+            r"Let $\Delta[f] = f(l+1) - f(l)$, and note that $(1-c)(l+1) B_{n,l+1} = c\,(n-l) B_{n,l}$. "
+            "Then dividing by $B_{n,l}$ leaves an identity of polynomials in"
         )
 
     @property
     def equations(self) -> tuple[sympy.Eq, ...]:
-        return tuple(equation(sympy.Symbol(name), getattr(self, name)) for name in ("P", "a", "Q"))
+        chance = B(n, l, c)
+        difference = sympy.Function("Delta")(l * self.Q * chance) if self.Q != 0 else 0
+        return (equation(self.P * chance, self.a * chance + difference),)
 
 
 def _step(Q: Expr) -> Expr:

@@ -6,6 +6,7 @@ import sympy
 from sympy import Expr, S, oo
 
 from theory._algebra.group import Even
+from theory._algebra.names import primed
 from theory._algebra.summand import Summand
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
@@ -82,7 +83,7 @@ def _latex_call(summand: Term, size: str, at: Expr, show: Show) -> str:
         return rf"\frac{{{summand.latex}_{{{size}}}({point})}}{{{point} - 1/2}}"
     name = rf"({summand.latex}/\delta)" if summand.is_chord else summand.latex
     marks = "'" * summand.order if summand.order <= 3 else f"^{{({summand.order})}}"
-    return rf"{{{name}_{{{size}}}}}{marks}\!\left({point}\right)"
+    return primed(f"{name}_{{{size}}}", marks) + rf"\!\left({point}\right)"
 
 
 def _factor(factor: Expr, show: Show) -> str:

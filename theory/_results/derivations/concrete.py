@@ -8,7 +8,7 @@ from sympy import Expr, Sum, oo
 from theory._algebra.group import B, K, S, of_size, summand
 from theory._algebra.group.certificate import Certificate
 from theory._algebra.group.generating import generating_function
-from theory._algebra.group.hypergeometric import Series, i, y
+from theory._algebra.group.hypergeometric import Series, Weighted, i, y
 from theory._algebra.group.moments import by_outcomes, sums_by_cases
 from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import NORM, Means, mean_of
@@ -27,7 +27,7 @@ BY_OUTCOMES = 40
 
 
 class Diverging(sympy.Function):
-    """Diverging(e): Σ n^(e−1) up to a cutoff that tends to infinity, for e ≥ 0. As a number, the cutoff is e^(10^60)."""
+    """Diverging(e): Σ n^(e−1) up to a cutoff that tends to infinity, for e ≥ 0. As a number, that is exp(10^60)."""
 
     is_positive = True
 
@@ -101,6 +101,8 @@ class Values:
     def _endless(self, total: Sum, proof: tuple[Certificate, ...]) -> Expr:
         for series in proof:
             if isinstance(series, Series) and total == Sum(series.term * y**i, (i, 0, oo)):
+                return series.closed
+            if isinstance(series, Weighted) and total == series.total:
                 return series.closed
         if len(moments := total.atoms(Moment)) == 1 and total.variables == [n]:
             (moment,) = moments

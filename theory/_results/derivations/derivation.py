@@ -73,7 +73,8 @@ class Verification:
     def _repr_html_(self) -> str:
         rows = "".join(
             f"<tr><td>{number}</td><td>${html.escape(typeset(verdict.step.left))}$</td>"
-            f"<td>{verdict.status if verdict.passed else '<b>FAILS</b>'}</td><td>{html.escape(verdict.method)}</td></tr>"
+            f"<td>{verdict.status if verdict.passed else '<b>FAILS</b>'}</td>"
+            f"<td>{html.escape(verdict.method)}</td></tr>"
             for number, verdict in enumerate(self.verdicts, 1)
         )
         head = "<tr><th>step</th><th></th><th>verdict</th><th>checked</th></tr>"

@@ -6,7 +6,7 @@ has settled and every cut lies within the group, so that the claim is one identi
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import chain, product
+from itertools import chain, pairwise, product
 
 import sympy
 from sympy import Expr, Piecewise, Tuple, nan, oo
@@ -106,11 +106,7 @@ def _is_bound(relation: Relational) -> bool:
 def _along(claim: Claim, bounds: list[Relational]) -> Iterator[Claim]:
     """At each bound on one symbol, and in each stretch between them."""
     symbol, points = bounds[0].lhs, sorted({bound.rhs for bound in bounds})
-    between = [
-        points[0] - 1,
-        *((low + high) / 2 for low, high in zip(points, points[1:], strict=False)),
-        points[-1] + 1,
-    ]
+    between = [points[0] - 1, *((low + high) / 2 for low, high in pairwise(points)), points[-1] + 1]
     seen = set()
     for point, is_bound in (*product(between, [False]), *product(points, [True])):
         truths = tuple(bound.subs(symbol, point) for bound in bounds)

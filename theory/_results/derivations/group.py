@@ -8,16 +8,18 @@ from sympy import Expr, Sum, latex, oo
 from sympy.core.symbol import Str
 
 from theory._algebra.conditions import Condition
-from theory._algebra.group import B, of_size, summand
+from theory._algebra.group import B, BetaI, b, of_size, summand
 from theory._algebra.group.generating import generating_function
 from theory._algebra.group.hypergeometric import Series, i, y
 from theory._algebra.group.moments import NAMES, sums_by_cases
+from theory._algebra.group.moves import moves
 from theory._algebra.group.neighbours import Recurrence
 from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import Means, mean_of
 from theory._algebra.names import Name
 from theory._parts.sizes import Sizes
 from theory._parts.sizes.formula import SIZE
+from theory._typeset.printer import inline
 from theory.rules import Rule
 from theory.symbols import c, l, n, x
 
@@ -42,12 +44,17 @@ def _group_steps(rule: Rule, kind: str, point: Expr, order: int) -> tuple[Step, 
     if moment is None:
         steps = [Step(name, jump, jump, f"{_GROUP} Its table gives, size by size,")]
     else:
-        reason = "On each residue class of $n$, the recurrence moves neighbouring cuts to one. The parts add up to"
-        steps = [*_telescoping(rule, jump), Step(name, jump, of_size(moment, n), reason, (Recurrence(),))]
+        steps, closed = list(_telescoping(rule, jump)), of_size(moment, n)
+        parts = sympy.Add(*(step.right for step in steps[1:]))
+        reason = "The parts add up to"
+        if proof := moves(parts, closed):
+            reason = f"The recurrences of the binomial law bring neighbouring tails and chances together. {reason}"
+        steps.append(Step(name, jump, closed, reason, (Recurrence(),) * parts.has(BetaI) + proof))
     if (point, order) != (c, 0):
         left = Name(_OWN_NAMES.get((kind, point, order), head + "'" * order + f"({point})"))
         source = At(name, point, order)
-        steps.append(Step(left, source, of_size(moment, n, point, order) if moment else source, _at(point, order)))
+        value = of_size(moment, n, point, order) if moment else source
+        steps.append(Step(left, source, value, _at(point, order, steps[-1].right, value)))
     return tuple(steps)
 
 
@@ -62,17 +69,24 @@ def _telescoping(rule: Rule, jump: Jump) -> Iterator[Step]:
             right, reason, proof = part.function.xreplace({l: low}), "This part has one term.", ()
         else:
             right, proof = sympy.Add(*certificate.over(low, high)), (certificate,)
-            reason = f"The terms telescope, except for ${latex(certificate.a)}$ times the chance of their range."
+            reason = (
+                f"Each term is ${inline(certificate.a * B(n, l, c))}$ plus a difference in $l$. "
+                "The first gives the chance of the range, and the second telescopes to its ends."
+            )
         yield Step(part, part, right, reason, proof, needs * has_pole)
 
 
-def _at(point: Expr, order: int) -> str:
+def _at(point: Expr, order: int, function: Expr, value: Expr) -> str:
     what = ("value", "slope")[order] if order < 2 else f"derivative of order {order}"
     if point in (0, 1):
-        return f"Near $c = {point}$ only a small group can be outvoted. The {what} there is"
-    if point == HALF:
-        return rf"At $c = 1/2$ both views are alike, and $I_c(j+1, j+1)$ is $1/2$ with the slope $b_j$. The {what} is"
-    return f"Its {what} at $c = {latex(point)}$ is"
+        return f"Near $c = {point}$ a chance $B_{{n,l}}$ vanishes as $c^l (1-c)^{{n-l}}$, so the {what} there is"
+    if value.has(b) and function.has(BetaI):
+        return (
+            r"At $c = 1/2$ the tail $I_c(j+1, j+1)$ is $1/2$ by symmetry, and its slope is $(2j+1) B_{2j,j} = b_j$. "
+            f"So the {what} of the moment is"
+        )
+    slopes = r" A tail $I_c(k, n-k+1)$ has the slope $n B_{n-1,k-1}$." * bool(order and function.has(BetaI))
+    return f"{slopes} The {what} of the moment at $c = {point}$ is".strip()
 
 
 def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Expr = c, order: int = 0) -> list[Step]:
@@ -87,15 +101,18 @@ def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Exp
     if closed is None or closed.value == 0 or (exponent is not None and point != HALF):
         return []
     total = Sum(weight * name, (n, weights.first, oo))
+    split = closed.single + sympy.Add(*(part.total for part in closed.parts))
+    *others, last = dict.fromkeys(f"$n = {inline(part.size)}$" for part in closed.parts) or ["each $n$"]
     reason = (
-        "On the odd and on the even sizes, each term is a polynomial in its index times a term of such a series. "
-        r"A factor of the index is the operator $y\,d/dy$, and so"
+        f"Split the terms into parts, and put {', '.join(others)}{' or ' * bool(others)}{last} in them. "
+        "Each is then a polynomial in $i$ times the terms of a series above."
     )
-    steps = [*map(_of_series, closed.series), Step(total, total, closed.value, reason, closed.series)]
+    series = list(map(_of_series, closed.series))
     if exponent is None:
-        return steps
-    function = Name(f"G_{{{latex(name)}}}(x)")
-    steps[-1] = Step(function, total, closed.value, reason, closed.series)
+        return [*series, Step(total, split, closed.value, reason, closed.parts)]
+    function = Name(f"G_{{{latex(name).removesuffix('_n')}}}(x)")
+    defined = Step(function, total, total, "The way to a power law leads through the generating function")
+    steps = [defined, *series, Step(function, split, closed.value, reason, closed.parts)]
     total = Sum(n**-exponent * name, (n, weights.first, oo))
     reason = (
         r"Since $\Gamma(s)\,n^{-s} = \int_0^\infty t^{s-1} e^{-nt}\,dt$, a power law is the Mellin transform of that."
@@ -107,5 +124,7 @@ def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Exp
 
 def _of_series(series: Series) -> Step:
     total = Sum(series.term * y**i, (i, 0, oo))
-    reason = f"The terms of this series have the ratio ${latex(sympy.factor(series.ratio) * y)}$, which closes it."
+    reason = (
+        f"The sum over the sizes needs a series whose terms have the ratio ${inline(sympy.factor(series.ratio) * y)}$."
+    )
     return Step(total, total, series.closed, reason, (series,))

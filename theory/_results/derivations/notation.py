@@ -9,7 +9,7 @@ from sympy import Expr
 from sympy.printing.printer import Printer
 
 from theory._algebra.group import BetaI, Pairs, b
-from theory._algebra.names import Name
+from theory._algebra.names import Name, primed
 from theory.symbols import c, n
 
 Show = Callable[[Expr], str]
@@ -64,7 +64,7 @@ class At(Pending):
         function, point, order = self.args
         head = function.head(latex) if isinstance(function, Name) else f"[{show(function)}]"
         primes = "'" * order if order <= 3 else f"^{{({order})}}"
-        return f"{{{head}}}{primes}({point})" if latex else f"{head}{primes}({point})"
+        return f"{primed(head, primes) if latex else head + primes}({point})"
 
 
 class Root(Pending):
@@ -101,6 +101,7 @@ class Mellin(Pending):
     def _text(self, show: Show, latex: bool) -> str:
         function, x, s = self.args
         at = rf"\left.{show(function)}\right|_{{{show(x)} = e^{{-t}}}}" if latex else f"({function} at {x} = exp(-t))"
+        at = f"{function.head(True)}(e^{{-t}})" if latex and isinstance(function, Name) else at
         if latex:
             return rf"\frac{{1}}{{\Gamma({show(s)})}} \int_0^\infty t^{{{show(s - 1)}}} {at}\,dt"
         return f"Integral(t**({s - 1})*{at}, (t, 0, oo))/gamma({s})"
@@ -111,7 +112,7 @@ class Mean(_Operation):
 
     def _text(self, show: Show, latex: bool) -> str:
         summand = show(self.args[0])
-        if self.args[0].is_Add or self.args[0].could_extract_minus_sign():
+        if self.args[0].is_Add or summand.startswith("-"):
             summand = rf"\left[{summand}\right]" if latex else f"({summand})"
         return rf"\sum_n P(n)\,{summand}" if latex else f"sum(P(n)*{summand})"
 

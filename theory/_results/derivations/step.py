@@ -1,6 +1,7 @@
 """One step of a derivation, and the verdict on it."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from sympy import Expr
@@ -39,8 +40,8 @@ class Step:
     >>> from theory import Uniform, derive
     >>> from theory.symbols import n
     >>> steps = derive("mean_leverage", Uniform(n)).steps
-    >>> steps[1].proof[0].equations, steps[-1].right
-    ((Eq(P, -l), Eq(a, -c*n), Eq(Q, 1 - c)), n*(b_j - 1))
+    >>> steps[1].proof[0].holds(), steps[-1].right
+    (True, n*(b_j - 1))
     """
 
     left: Expr
@@ -67,22 +68,20 @@ class Step:
         given = [self.left, *[self.source] * (self.source != stated)]
         results = [self.right] * (self.right not in given) + digits_of(self.right) * isinstance(self.left, Name)
         page.equation([*given, *results], key, conditions=self.conditions, as_given=len(given))
-        for certificate in self.proof:
-            _write_certificate(certificate, page)
+        if new := [each for each in self.proof if each.equations and page.is_new(str(each.equations))]:
+            with page.aside("Certificate"):
+                _write_certificates(new, page)
 
     def _repr_markdown_(self) -> str:
         self._write(page := MarkdownPage())
         return str(page)
 
 
-def _write_certificate(certificate: Certificate, page: Page) -> None:
-    """Each is shown once, and so are the words that explain its kind."""
-    if not page.is_new(str(certificate.equations)):
-        return
-    with page.aside("Certificate"):
-        page.identities(certificate.equations)
-        if page.is_new(certificate.words):
-            page.say(page.prose(certificate.words))
+def _write_certificates(certificates: list[Certificate], page: Page) -> None:
+    """The words that explain a kind of certificate are said once."""
+    for words, alike in groupby(certificates, key=lambda each: each.words):
+        page.say(page.prose(words) if page.is_new(words) else "In the same way,")
+        page.identities([equation for each in alike for equation in each.equations])
 
 
 class Verdict(NamedTuple):
