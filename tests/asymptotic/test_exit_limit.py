@@ -184,6 +184,7 @@ def test_a_symbolic_alpha_has_every_width():
     law = leading("exit_width", PowerLaw(alpha))
     for value in map(Rational, ["1/2", "1", "2", "5/2", "11/4", "3", "4"]):
         assert float(law.subs({alpha: value, N: 10**6})) == pytest.approx(width(PowerLaw(value), 10**6), rel=1e-5)
+    assert "upper quartile of the stable law" in theory.latex(regimes("exit_width"))
 
 
 def test_the_check_and_the_command_take_the_width(capsys):
@@ -246,7 +247,7 @@ def test_every_width_passes_the_check(exponent):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("exponent", "ties"), [(2, "stay"), (1.75, "coin"), (2.75, "plus")])
+@pytest.mark.parametrize(("exponent", "ties"), [(2, "keep"), (1.75, "coin"), (2.75, "plus")])
 def test_the_simulator_closes_in_on_the_limit(exponent, ties):
     """Biased ties move the ridge off ½ and skew the law. At this N the corrections are still some 0.03."""
     model = Model(PowerLaw(exponent), rule=rules.Majority(ties))

@@ -170,7 +170,8 @@ def _warn_if_nearly_marginal(land: Landscape) -> None:
     if tail is None or land.model.rule._ties is None or felt_weights(land).largest != oo or tail.eta <= 0.5:
         return
     for marginal in tail.marginal:
-        if 0 < abs(tail.alpha - marginal) * math.log(land.N or 1) < _APART:
+        needed = 2 * _APART if marginal == 1 else _APART  # there only the sizes from N^(2/3) to N tell the laws apart
+        if 0 < abs(tail.alpha - marginal) * math.log(land.N or 1) < needed:
             warn(
                 f"alpha = {float(tail.alpha):g} is so near to {marginal} that N = {land.N} is far from the limit; "
                 f"the law of alpha = {marginal} itself may be closer, or use theory.exact or sim"
