@@ -112,8 +112,14 @@ def _alternatives(case: Boolean) -> list[list[Boolean]]:
     """The ways in which a condition can hold, each as a list of relations."""
     stated = case.xreplace({part: part.reversed for part in case.atoms(Relational) if is_bound(part.reversed)})
     stated = _as_one_range(stated)
-    ways = (list(sympy.ordered(And.make_args(way))) for way in sympy.ordered(Or.make_args(to_dnf(stated))))
+    ways = (_in_order(way) for way in sympy.ordered(Or.make_args(to_dnf(stated))))
     return [way for way in ways if all(_range(symbol, way) for symbol in _bounded(way))]
+
+
+def _in_order(way: Boolean) -> list[Boolean]:
+    parts = And.make_args(way)
+    sizes = And(*(part for part in parts if is_bound(part) and part.lhs == n))
+    return list(sympy.ordered(And.make_args(And(_as_one_range(sizes), *set(parts) - set(And.make_args(sizes))))))
 
 
 def _as_one_range(case: Boolean) -> Boolean:

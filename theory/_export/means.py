@@ -10,11 +10,14 @@ from theory._algebra.conditions import each_case, is_finite
 from theory._algebra.group import S
 from theory._algebra.means import HALF, LEVERAGE, NOISE, SIZE, TERMS, mean_of, means_in, size_moment
 from theory._algebra.names import Name
+from theory._algebra.sums import SizeSum
 from theory._algebra.threshold import leverage
 from theory._algebra.update import Update, free_shares, thinning_by
 from theory._results.argument import WORDS
+from theory._results.derivations import Step
 from theory._results.derivations.group import group_steps
 from theory._results.derivations.notation import At, Mean
+from theory._typeset.forms import length
 from theory._typeset.numbers import Typeset, digits_of
 from theory._typeset.page import Page
 from theory.rules import Majority
@@ -22,6 +25,8 @@ from theory.symbols import c, n
 
 AMONG_ZEALOTS = {"drift": Name("u(c)"), "square": Name("s(c)")}
 LEVERAGE_AMONG_ZEALOTS = Name("A_z")
+LONGEST_CLOSED = 90
+
 _FREE = Name("f_-"), Name("f_+")
 _PAIRS = ("up_pairs", "down_pairs", "crossed")
 
@@ -102,6 +107,8 @@ def _mean(name: Name, update: Update, page: Page) -> None:
     definition = []
     if kind != "size":
         step = group_steps(rule, kind, point, order)[-1]
+        if point == c and value.has(SizeSum):
+            _as_sums(step, group_steps(rule, kind)[0], page)
         if name in _OF_ONE_GROUP:
             page.say(_OF_ONE_GROUP[name][1])
             page.equation(
@@ -117,6 +124,13 @@ def _mean(name: Name, update: Update, page: Page) -> None:
         page.equation([Name("S_n"), _LEVERAGE_SUM, S(n).opened], "leverage:sum", as_given=3)
     page.say(sentence)
     page.equation([name, *definition, *[value] * (value is not nan), *digits_of(value)], label)
+
+
+def _as_sums(closed: Step, by_cases: Step, page: Page) -> None:
+    """A moment of one group whose closed form is long is better known by its sums over l."""
+    if not by_cases.conditions and length(closed.right) > LONGEST_CLOSED:
+        page.say("The rule's cases give")
+        page.equation([closed.left, by_cases.right], as_given=2)
 
 
 def _in_words(name: Name) -> str:

@@ -27,8 +27,12 @@ def write_onset(model: Model, N: Expr | None, page: Page) -> None:
         elif onset.beta is not nan and not onset.beta.has(SizeSum, TrapCount, sympy.floor):
             amplitude = onset.amplitude
             law = rf"\simeq {decimals(amplitude, 6)}\," if amplitude.is_number and amplitude is not nan else r"\propto "
-            page.say(rf"Just below it, the order grows as $|2c - 1| {law}(q_c - q)^\beta$, with")
-            page.equation([sympy.Symbol("beta"), onset.beta], "beta")
+            lead = rf"Just below it, the order grows as $|2c - 1| {law}(q_c - q)"
+            if onset.beta.is_Rational:
+                page.say(f"{lead}^{{{inline(onset.beta)}}}$.")
+            else:
+                page.say(rf"{lead}^\beta$, with")
+                page.equation([sympy.Symbol("beta"), onset.beta], "beta")
             if onset.logarithmic is not False:
                 where = "" if onset.logarithmic is True else f" if ${inline(onset.logarithmic)}$"
                 page.say(f"That power carries a logarithm{where}.")

@@ -12,7 +12,7 @@ from sympy import Expr, nan, true
 from theory import symbols
 from theory._algebra.clauses import branches
 from theory._algebra.conditions import Condition, by_cases, each_case
-from theory._algebra.group import of_size, summand
+from theory._algebra.group import BetaI, of_size, summand
 from theory._algebra.means import SIZE
 from theory._algebra.names import Name
 from theory._algebra.sums import SizeSum
@@ -25,16 +25,13 @@ from theory._results.derivations.notation import Mean
 from theory._results.quantities import OF_A_MODEL, Asked
 from theory._typeset.describe import describe
 from theory._typeset.forms import length, shortest
-from theory._typeset.numbers import Typeset, digits_of
+from theory._typeset.numbers import Typeset, digits_of, shortened
 from theory._typeset.page import Page
 from theory.symbols import n
 
 from .means import LEVERAGE_AMONG_ZEALOTS, by_rule, without_trivial, write_means
 from .onset import write_onset
 from .ranges import in_unit_interval
-
-LONGEST_IN_FULL = 125
-"""A longer result is given only in the named quantities, each of which is given in full."""
 
 RATE = Name("lambda")
 
@@ -45,13 +42,15 @@ class Entry(NamedTuple):
     quantity: str
     symbol: Expr
     sentence: str
+    longest: int = 60
+    """A longer result is given only in the named quantities, each of which is given in full."""
 
 
 _LOGARITHM = r"grows as $T \simeq \mathcal{B} \ln N$, with"
 ENTRIES = {
     "drift": Entry("drift", Name("v(c)"), "the mean change of $c$ in a sweep is"),
     "second_moment": Entry("second_moment", Name("S(c)"), r"the diffusion is $D = (\mathcal{S} - v^2)/N$, with"),
-    "critical_q": Entry("critical_q", Name("q_c"), "for $p = 1/2$, the balanced state $c = 1/2$ is stable above"),
+    "critical_q": Entry("critical_q", Name("q_c"), "for $p = 1/2$, the balanced state $c = 1/2$ is stable above", 125),
     "stationary_q": Entry("stationary_q", Name("q(c)"), "the state $c$ is stationary at"),
     "relaxation_rate": Entry("relaxation_rate", RATE, r"the drift near $c = 1/2$ is $-\lambda (c - 1/2)$, with"),
     "consensus_prefactor": Entry(
@@ -66,6 +65,7 @@ ENTRIES = {
         "disordering_prefactor",
         Typeset(r"\mathcal{B}_{\mathrm{dis}}"),
         f"the time from consensus to $c = 1/2$ {_LOGARITHM}",
+        35,
     ),
     "exit_steepness": Entry(
         "exit_law",
@@ -109,16 +109,17 @@ def _write(result: Result, page: Page) -> None:
     forms = [named, in_full, *digits_of(in_full)]
     if named.has(sympy.Piecewise) or (isinstance(in_full, sympy.Piecewise) and in_full.has(Name)):
         del forms[0]
-    elif _is_too_long(in_full):
+    elif _is_longer(in_full, entry.longest):
         forms = [by_cases([(named, sympy.And(*(condition.holds for condition in open_conditions)))])]
     page.equation([entry.symbol, *forms], result.label, conditions=open_conditions)
 
 
-def _is_too_long(formula: Expr) -> bool:
+def _is_longer(formula: Expr, limit: int) -> bool:
     """Cases for a sum that diverges say more than the named form does, however long they are."""
     cases = branches(formula)
     is_residue = [case.has(sympy.Mod) for _, case in cases]
-    return (len(cases) == 1 or all(is_residue)) and sum(length(shortest(value)) for value, _ in cases) > LONGEST_IN_FULL
+    total = sum(length(shortened(shortest(value))) for value, _ in cases)
+    return (len(cases) == 1 or all(is_residue)) and total > limit
 
 
 def _capital(sentence: str) -> str:
@@ -151,17 +152,29 @@ def _in_full(entry: Entry, argument: Argument) -> Expr:
     """Of the exit law only γ is shown, where that law holds. A drift that stays a sum is shown as one sum."""
     if entry.quantity == "exit_law":
         return argument.where_it_holds(argument.value(entry.symbol))
-    model, result = argument.model, argument.result
-    if entry.quantity == "stationary_q":  # it would only repeat the sum for the mean jump
+    result = argument.result
+    if not result.has(SizeSum):
+        return result
+    if entry.quantity == "drift" and (one_sum := _drift_as_one_sum(argument)) is not None:
+        return each_case(result, lambda _: one_sum)
+    if entry.quantity in ("stationary_q", "second_moment"):  # in full, they would only repeat a mean's sum
         return each_case(result, lambda value: _named(entry, argument, False) if value.has(SizeSum) else value)
-    if entry.quantity != "drift" or model.zealots or not result.has(SizeSum):
-        return result
-    by_field = field_factors("drift", argument.field.p, model.zealots)[1] * n
-    in_group = argument.mixed(of_size(summand(model.rule, "drift"), n), by_field).xreplace(argument.stated)
-    is_one_size = argument.means.weights.table == ((n, 1),)
-    if in_group.has(sympy.Piecewise, sympy.floor) or (n in model.sizes.free_symbols and not is_one_size):
-        return result
-    return each_case(result, lambda _: in_group if is_one_size else Mean(shortest(in_group)))
+    return result
+
+
+def _drift_as_one_sum(argument: Argument) -> Expr | None:
+    """Σ P(n) n [(1 − q) I + qp − c], or the like for another rule without zealots."""
+    model, table = argument.model, argument.means.weights.table
+    is_n_free = len(table) != 1 and n not in model.sizes.free_symbols
+    if model.zealots or model.rule._cases is None or not (is_n_free or table == ((n, 1),)):
+        return None
+    of_rule = of_size(summand(model.rule, "drift"), n)
+    if of_rule.has(sympy.Piecewise, sympy.floor):
+        return None
+    by_field = field_factors("drift", argument.field.p, model.zealots)[1]
+    per_member = sympy.collect(sympy.expand_mul(argument.mixed(of_rule / n, by_field)), of_rule.atoms(BetaI))
+    in_group = n * shortest(per_member.xreplace(argument.stated))
+    return in_group if len(table) == 1 else Mean(in_group)
 
 
 def _setting(label: str, model: Model, N: Expr | None) -> tuple[str, Model]:

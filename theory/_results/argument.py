@@ -108,7 +108,7 @@ class Argument(Update):
 
     def steps(self) -> tuple[Step, ...]:
         """Every step, each after those that it rests on. The last one ends in the result, under the open conditions."""
-        steps = list({step.left: step for step in self._all_steps()}.values())
+        steps = list({(step.left, step.source): step for step in self._all_steps()}.values())
         conditions = tuple(condition for condition in self.conditions if condition.holds is not sympy.true)
         last = steps[-1]
         if last.right.atoms(Name):  # else it is in full already
@@ -164,7 +164,8 @@ class Argument(Update):
             limit, shown = sympy.Limit(summand / n**power, n, oo), sympy.latex(summand)
             stirling = r"By Stirling's formula, $b_j \simeq \sqrt{2n/\pi}$. " * in_group.right.has(b)
             reason = (
-                rf"{stirling}In a large group ${shown}$ grows as $n^{{{power}}}$. So the terms $n^{{-\alpha}}\,{shown}$ "
-                rf"fall faster than $1/n$, and their sum converges, just if $\alpha > {power + 1}$."
+                rf"{stirling}In a large group ${shown}$ grows as $n^{{{power}}}$. "
+                rf"So $n^{{-\alpha}}\,{shown}$ falls faster than $1/n$, and has a finite sum, "
+                rf"only for $\alpha > {power + 1}$."
             )
             yield Step(limit, limit, coefficient, reason)

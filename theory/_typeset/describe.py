@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 
 from theory import symbols
 from theory._algebra.clauses import between, from_size, in_words
+from theory._algebra.means import NORM, means_of
 from theory._algebra.names import Name
 from theory._question.model import Model
 from theory.rules import Rule
@@ -129,6 +130,7 @@ def _sizes(model: Model, N: Expr | None, page: Page, key: str) -> None:
     if reading := getattr(sizes, "reading", None):
         page.say(page.literal(repr(reading)))
     page.say(f"{sizes._words(_short, N or symbols.N)}.")
+    page.notation.norm = means_of(sizes, model.rule, N).total(NORM)
     _values(page, key, sizes._parameters, set(sizes._parameters))
 
 

@@ -44,7 +44,11 @@ def rows(sides: Sequence[Side], relation: str, room: float) -> list[str]:
     if not can_lead or width(first[0]) > room / 2.5:
         return _after("", sides, relation, room)
     beside = _after(first[0], sides[1:], relation, room)
-    return beside if width(first[0]) < room / 5 else min(beside, _after("", sides, relation, room), key=len)
+    return beside if width(first[0]) < 30 else min(beside, _after("", sides, relation, room), key=_height)
+
+
+def _height(lines: list[str]) -> int:
+    return sum(1 + line.count(r"\\") for line in lines)
 
 
 def _after(left: str, sides: Sequence[Side], relation: str, room: float) -> list[str]:
@@ -94,14 +98,14 @@ def cases(pairs: Sequence[tuple[str, str]], room: float) -> str:
     if width(text) <= room + SIGN:
         return text
     stacked = (_with_words(filled(value, room - 10), words, room - 10) for value, words in pairs)
-    return braced([r"\displaystyle " + rf" \\[2pt] \displaystyle {INDENT}".join(lines) for lines in stacked])
+    return braced([r"\displaystyle " + rf" \\[4pt] \displaystyle {INDENT}".join(lines) for lines in stacked])
 
 
 def filled(text: str, room: float) -> list[str]:
     """Lines, each with as many of the marked pieces as fit."""
     lines = [""]
     for mark, whole in re.findall(f"([{GAP}{TIMES}]?)([^{GAP}{TIMES}]+)", text):
-        pieces = whole.split(BRACKET) if width(whole.replace(BRACKET, "")) > room - SIGN else [whole]
+        pieces = whole.split(BRACKET) if width(whole.replace(BRACKET, "")) > room - 10 else [whole]
         for number, piece in enumerate(part.replace(BRACKET, "") for part in pieces if part):
             is_factor = mark == TIMES and not number
             joint = r" \cdot " if is_factor and piece[0].isdigit() else " " * bool(lines[-1])
@@ -158,7 +162,7 @@ def _factor(factor: Expr, room: float) -> str:
 def _bracketed(part: Expr, room: float, power: str = "") -> str:
     if width(text := rf"\left[{typeset(part)}\right]{power}") <= room:
         return text
-    return rf"\Bigl[{BRACKET}{_terms(part, room)}{BRACKET}\Bigr]{power}"
+    return rf"\Bigl[{BRACKET}{_terms(part, room - 12)}{BRACKET}\Bigr]{power}"
 
 
 def _around_widest(call: Expr, room: float) -> str | None:

@@ -12,6 +12,7 @@ from theory._algebra.conditions import Condition
 from theory._algebra.group import B, BetaI, Even, K, Pairs, b
 from theory._algebra.group import S as Leverage
 from theory._algebra.logic import simplest
+from theory._algebra.means import NORM
 from theory._algebra.names import Name
 from theory._algebra.sums import SizeSum
 from theory._algebra.sums.elementary import of_one_size
@@ -80,6 +81,8 @@ class Notation:
     def __init__(self) -> None:
         self.defined: set[object] = set()
         self._sums: dict[Typeset, SizeSum] = {}
+        self.norm: Expr = S.One
+        """The sum of the weights of the sizes. If it has several terms, it is called Z."""
 
     def with_names(self, formula: Basic) -> Basic:
         """The sums of a_n and of K_n over a formula's sizes are called A and K, as the paper's A(α) is."""
@@ -96,10 +99,16 @@ class Notation:
         for chord in formula.atoms(SizeSum):
             if chord.summand.is_chord and not chord.summand.order and not chord.c.is_number:
                 names[chord] = chord.but(summand=chord.summand.plain) / (chord.c - S.Half)
+        for total in formula.atoms(sympy.Add) if len(sympy.Add.make_args(self.norm)) > 2 else ():
+            factor = total.args[0].as_coeff_Mul()[0]
+            multiples = (factor / term.as_coeff_Mul()[0] for term in self.norm.args)
+            names |= {total: k * NORM for k in multiples if total == k * self.norm}
         return formula.xreplace(names)
 
     def new_equations(self, formulas: Basic) -> Iterator[list[Expr]]:
         """The sides of an equation for each name in these formulas that has none yet."""
+        if formulas.has(NORM) and self._is_new(NORM):
+            yield [NORM, self.norm, *digits_of(self.norm)]
         for name, total in list(self._sums.items()):
             if formulas.has(name) and self._is_new(name):
                 yield [name, total, *digits_of(total)]

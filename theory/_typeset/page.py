@@ -99,7 +99,7 @@ class Page(ABC):
         if max(map(width, texts)) < COLUMN / 2:
             self.say(", ".join(f"${text}$" for text in texts) + ".")
             return
-        each = [rows([as_side(eq.lhs, shorten=False), as_side(eq.rhs)], "=", self.room - 15) for eq in equations]
+        each = [rows([as_side(eq.lhs, shorten=False), as_side(eq.rhs)], "=", self.room) for eq in equations]
         each = [
             lines if lines[0].startswith("&") else [f"&{line.replace('&', '', 1)}" for line in lines] for lines in each
         ]

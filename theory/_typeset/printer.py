@@ -10,6 +10,7 @@ from sympy import Basic, Expr, Rational
 from sympy.printing.latex import LatexPrinter
 
 from theory._algebra.clauses import branches, in_cases
+from theory._algebra.group import B, BetaI
 from theory._algebra.means import SIZE
 from theory._algebra.names import Name
 from theory._algebra.sums import SizeSum
@@ -101,6 +102,11 @@ def _rank(factor: Expr) -> int:
     return 5 if not base.is_Add else 3 if exponent.is_Integer else 4
 
 
+def _stands_beside(factor: Expr) -> bool:
+    """A chance of the binomial law, or a sum of such, follows the fraction that multiplies it."""
+    return isinstance(factor, B | BetaI) or (isinstance(factor, SizeSum) and not factor.c.is_number)
+
+
 def _is_difference(factor: Expr) -> bool:
     is_mixed = factor.is_Add and any(term.as_coeff_Mul()[0].is_negative for term in factor.args)
     return is_mixed and 1 - factor not in _FRACTIONS
@@ -124,11 +130,13 @@ def _degree(factor: Expr) -> int:
 class _Printer(LatexPrinter):
     def __init__(self, slash: bool) -> None:
         super().__init__({"ln_notation": True, "fold_frac_powers": True})
-        self._slash = slash
+        self._slash, self._is_nested = slash, False
 
     def _print(self, part: Basic, **options: str) -> str:
         if isinstance(part, SizeSum):  # its cutoff may have thousands of digits
             return part._latex(SimpleNamespace(_print=lambda inner: inline(shortened(inner))), **options)
+        if isinstance(part, B | BetaI) and not self._slash:
+            return _Printer(slash=True)._print(part, **options)
         if isinstance(part, sympy.Sum) and Quotient.of(part).is_negative and not options:
             return self._print_Mul(part)
         if isinstance(part, sympy.Piecewise) and not options:
@@ -165,11 +173,19 @@ class _Printer(LatexPrinter):
     def unsigned(self, above: list[Expr], below: list[Expr], slash: bool = False, is_alone: bool = True) -> str:
         if not below:
             return self._row(above, is_alone)
-        if not (slash or self._slash):
-            top, bottom = (self._row(row, True).replace(r"\frac", r"\dfrac") for row in (above, below))
-            return rf"\frac{{{top}}}{{{bottom}}}"
+        if not (slash or self._slash or (self._is_nested and all(factor.is_Number for factor in below))):
+            if above and _stands_beside(above[-1]):
+                return f"{self._fraction(above[:-1], below)} {self._print(above[-1])}"
+            return self._fraction(above, below)
         bottom = self._row(below, False)
         return f"{self._row(above, False)}/" + (bottom if len(below) == 1 else rf"\left({bottom}\right)")
+
+    def _fraction(self, above: list[Expr], below: list[Expr]) -> str:
+        """One inside another keeps its size."""
+        was_nested, self._is_nested = self._is_nested, True
+        top, bottom = (self._row(row, True) for row in (above, below))
+        self._is_nested = was_nested
+        return rf"\{'d' * was_nested}frac{{{top}}}{{{bottom}}}"
 
     def _row(self, factors: list[Expr], is_alone: bool) -> str:
         """Factors side by side. A sum over sizes reaches as far to the right as it can."""

@@ -1,4 +1,4 @@
-"""A series Σ t_i y^i with t_0 = 1 and t_{i+1}/t_i = Π (i + a) / Π (i + b), which SymPy closes and an equation proves."""
+"""A series Σ t_i y^i with t_0 = 1 and t_{i+1}/t_i = Π (i + a) / Π (i + b), its closed form, and the proof of that."""
 
 import math
 from dataclasses import dataclass

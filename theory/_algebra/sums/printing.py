@@ -41,7 +41,10 @@ def latex(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
         return rf"\zeta({_exponent(weights.exponent, show)},{weights.first})"
     value = as_formula(summand, point)
     term = sympy.powsimp(weights.formula.xreplace({SIZE: n}) * (value or 1), combine="exp")
-    factors = [_factor(factor, show) for factor in sorted(term.as_ordered_factors(), key=lambda factor: factor.is_Add)]
+    ordered = sorted(term.as_ordered_factors(), key=lambda factor: factor.is_Add)
+    below = [1 / factor for factor in ordered if _is_divisor(factor)]
+    factors = [_factor(factor, show) for factor in ordered if not _is_divisor(factor)]
+    factors = [rf"\frac{{{' '.join(factors) or 1}}}{{{show(sympy.Mul(*below))}}}"] if below else factors
     factors += [_latex_call(summand, "n", point, show)] * (value is None)
     return rf"\sum_{{n={weights.first}}}^{{{show(weights.largest)}}} {' '.join(factors)}"
 
@@ -86,12 +89,17 @@ def _latex_call(summand: Term, size: str, at: Expr, show: Show) -> str:
     return primed(f"{name}_{{{size}}}", marks) + rf"\!\left({point}\right)"
 
 
+def _is_divisor(factor: Expr) -> bool:
+    base, exponent = factor.as_base_exp()
+    return (factor.is_Rational and factor.p == 1) or (base != n and exponent.is_Number and exponent < 0)
+
+
 def _factor(factor: Expr, show: Show) -> str:
-    """As the paper writes it: n^{-α}, and never a fraction."""
+    """As the paper writes it, with n^{-α}."""
     base, exponent = factor.as_base_exp()
     if base == n and exponent != 1:
         return f"n^{{{_exponent(exponent, show)}}}"
-    return rf"\left({show(factor)}\right)" if factor.is_Add else show(factor)
+    return rf"\left({show(factor)}\right)" if factor.is_Add or (factor.is_Rational and factor.q > 1) else show(factor)
 
 
 def _exponent(value: Expr, show: Show) -> str:
