@@ -73,7 +73,9 @@ def field_jump(kind: str, p: Expr, zealots: Zealots) -> Expr:
 @lru_cache(maxsize=256)
 def field_factors(kind: str, p: Expr, zealots: Zealots) -> dict[int, Expr]:
     """The factor of each power of n in `field_jump`."""
-    polynomial = sympy.Poly(field_jump(kind, p, zealots).doit(), n)
+    derivative = field_jump(kind, p, zealots).expr
+    taken = derivative.doit(deep=False, simplify=False)  # `doit` on the whole would simplify, slowly
+    polynomial = sympy.Poly(taken.xreplace({_s: 0}), n)
     return {power: shortest(factor) for (power,), factor in polynomial.terms() if factor != 0}
 
 

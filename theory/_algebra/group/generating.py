@@ -81,8 +81,7 @@ def closed_sum(summand: Summand, weight: Expr, first: int, point: Expr = c, orde
 def generating_function(summand: Summand, weight: Expr, first: int, point: Expr, order: int) -> Closed | None:
     """`closed_sum`, with the series behind it."""
     point, first = sympy.S(point), int(first)
-    step = sympy.hypersimp(weight, n) if weight.has(n) else None
-    if step is None or (head := weight.subs(n, first)) == 0:
+    if (step := _step(weight)) is None or (head := weight.subs(n, first)) == 0:
         return None
     try:
         rate, above, below = _roots(step.xreplace({n: i}))
@@ -99,6 +98,13 @@ def generating_function(summand: Summand, weight: Expr, first: int, point: Expr,
         replace(part, polynomial=scale * part.polynomial.xreplace(given), z=part.z.xreplace(given)) for part in parts
     )
     return Closed(scale * value.xreplace(given), scale * single.xreplace(given), parts)
+
+
+def _step(weight: Expr) -> Expr | None:
+    """ω(n + 1)/ω(n), if that is rational in n. `sympy.hypersimp` would spend a tenth of a second on imports."""
+    ratio = (weight.subs(n, n + 1) / weight).rewrite(sympy.gamma)
+    ratio = sympy.powsimp(sympy.expand_func(ratio), deep=True, combine="exp")
+    return ratio if weight.has(n) and ratio.is_rational_function(n) else None
 
 
 @lru_cache(maxsize=512)
