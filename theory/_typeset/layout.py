@@ -6,6 +6,7 @@ product with [...]^{-1}, and brackets may open in one line and close in another.
 
 import re
 from collections.abc import Sequence
+from functools import reduce
 
 import sympy
 from sympy import Basic, Expr, true
@@ -98,7 +99,12 @@ def cases(pairs: Sequence[tuple[str, str]], room: float) -> str:
     if width(text) <= room + SIGN:
         return text
     stacked = (_with_words(filled(value, room - 10), words, room - 10) for value, words in pairs)
-    return braced([r"\displaystyle " + rf" \\[4pt] \displaystyle {INDENT}".join(lines) for lines in stacked])
+    return braced([r"\displaystyle " + reduce(_above, lines) for lines in stacked])
+
+
+def _above(upper: str, lower: str) -> str:
+    gap = 8 if r"\frac" in upper.rpartition(r"\\")[2] and r"\frac" in lower else 3
+    return rf"{upper} \\[{gap}pt] \displaystyle {INDENT}{lower}"
 
 
 def filled(text: str, room: float) -> list[str]:
@@ -175,6 +181,8 @@ def _around_widest(call: Expr, room: float) -> str | None:
     before, *after = text.split(GAP)
     if len(after) != 1 or before.count("{") != before.count("}") or before.count(r"\left") != before.count(r"\right"):
         return None
+    if widest.is_Mul and before.startswith(r"\sum") and not after[0] and not Quotient.of(widest).is_negative:
+        return before + BRACKET + _terms(widest, room)
     return before + BRACKET + _bracketed(widest, room) + BRACKET + after[0]
 
 

@@ -102,7 +102,8 @@ class Notation:
         for total in formula.atoms(sympy.Add) if len(sympy.Add.make_args(self.norm)) > 2 else ():
             factor = total.args[0].as_coeff_Mul()[0]
             multiples = (factor / term.as_coeff_Mul()[0] for term in self.norm.args)
-            names |= {total: k * NORM for k in multiples if total == k * self.norm}
+            if multiple := next((k for k in multiples if total == k * self.norm), None):
+                names[total] = multiple * NORM
         return formula.xreplace(names)
 
     def new_equations(self, formulas: Basic) -> Iterator[list[Expr]]:

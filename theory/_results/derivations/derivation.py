@@ -151,8 +151,8 @@ class Derivation:
             if number == len(self.steps):
                 step = replace(step, conditions=(*step.conditions, *self.conditions))
             page.paragraph(f"Step {number}", verdict.status)
-            step._write(page, f"{self.quantity}:{number}", stated=before)
-            before = step.right
+            step._write(page, f"{self.quantity}:{number}", before)
+            before = step
         page.paragraph()
         page.say(self.verify().summary)
 

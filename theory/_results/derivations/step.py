@@ -62,11 +62,15 @@ class Step:
     def __repr__(self) -> str:
         return f"Step({self})"
 
-    def _write(self, page: Page, key: str | None = None, *, stated: Expr | None = None) -> None:
-        """Its reason, its equation and its certificates. A source that has just been `stated` is left out."""
+    def _write(self, page: Page, key: str | None = None, before: "Step | None" = None) -> None:
+        """Its reason, its equation and its certificates. What the step `before` ended in is not written again."""
         page.say(page.prose(self.reason))
-        given = [self.left, *[self.source] * (self.source != stated)]
-        results = [self.right] * (self.right not in given) + digits_of(self.right) * isinstance(self.left, Name)
+        given, right = [self.left, self.source], self.right
+        if before and before.right == self.source:
+            del given[1]
+        elif before and before.right == right and before.left in self.source.args:  # a mean over the one size n
+            right = before.left
+        results = [right] * (right not in given) + digits_of(right) * isinstance(self.left, Name)
         page.equation([*given, *results], key, conditions=self.conditions, as_given=len(given))
         if new := [each for each in self.proof if each.equations and page.is_new(str(each.equations))]:
             with page.aside("Certificate"):
