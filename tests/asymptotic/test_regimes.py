@@ -68,6 +68,10 @@ def test_geometric_correction_matches_plain_sums():
     assert float(at(law, 100_000) / sympy.Float(0.99) ** 99_997) == pytest.approx(-lost, rel=0.01)
 
 
+def test_a_quantity_that_holds_no_sum_is_its_own_law():
+    assert leading("mean_leverage", Model(PowerLaw(3), rule=rules.Voter())) == 0
+
+
 def test_geometric_law_takes_a_huge_integer():
     assert float(leading("mean_size", Geometric(mean=10)).subs(N, 10**30)) == 10
 

@@ -28,7 +28,7 @@ def total_up_to(bits: int, weights: Weights, summand: Term, point: Expr = S.Half
         last = min(weights.largest, _cutoff(bits))
         return total(replace(weights, largest=last), summand, point).evalf(DIGITS)
     pure = Weights(SIZE ** -tail[1], weights.first, oo)
-    constant = (weights.formula / pure.formula).evalf(DIGITS, subs={SIZE: _cutoff(_PURE)})
+    constant = (SIZE ** tail[1] * weights.formula).evalf(DIGITS, subs={SIZE: _cutoff(_PURE)})
     rest = total_up_to(bits, pure, summand, point) - total_up_to(_PURE, pure, summand, point)
     return _head(weights, summand, point) + constant * rest
 

@@ -118,6 +118,7 @@ def _cut(node: SizeSum, k: int) -> Expr:
 
 def _growth(node: SizeSum, k: int) -> Expr:
     """d/d ln M of a sum, from its term at the odd size M + 1."""
+    assert node.weights.formula is not None
     size = Float(2, WIDE) ** k + 1
     term = total(Weights.of_table([(2**k + 1 + 2 * (k > 4096), 1)]), node.summand, node.c).evalf(DIGITS)
     rate = node.weights.required_decay().rate

@@ -127,7 +127,7 @@ def _law(asked: Quantity, sample: Sample) -> tuple[Law, set[Expr]]:
     if asked.is_width:
         return _width(asked, sample)
     at_limit = _branch(asked.limit, sample)
-    if at_limit is nan or asked.model.sizes.largest() != oo:
+    if at_limit is nan or asked.model.sizes.largest() != oo or asked.ignores_cutoff:
         return Law(at_limit), set()
     if asked.is_expandable:
         return _expanded(asked.form, at_limit, asked.model.sizes, sample)

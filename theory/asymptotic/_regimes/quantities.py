@@ -94,6 +94,11 @@ class Quantity:
         return last
 
     @property
+    def ignores_cutoff(self) -> bool:
+        """Whether no sum over the sizes is left in the closed form, as in the voter model's leverage 0."""
+        return self.has_form and not cut_sums(self.form)
+
+    @property
     def is_expandable(self) -> bool:
         """Whether it is known how each of its sums depends on a large cutoff."""
         return self.has_form and all(map(has_known_tail, cut_sums(self.form)))
