@@ -164,6 +164,7 @@ def test_an_unknown_limit_is_refused_and_the_default_warns(model, population, wo
         (lambda: leading("exit_width", Model(PowerLaw(2), q=0.1)), "absorb"),
         (lambda: leading("exit_width", Model(PowerLaw(2.2), rule=rules.Majority("plus"))), "favours one side"),
         (lambda: leading("exit_width", PowerLaw(1.001)), "so near to 1"),
+        (lambda: leading("exit_width", Model(PowerLaw(alpha), rule=rules.QVoter(0))), "need values"),
         (lambda: regimes("exit_width", eta=sympy.Symbol("eta")), "needs a value"),
     ],
 )

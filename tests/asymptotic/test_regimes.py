@@ -72,6 +72,11 @@ def test_a_quantity_that_holds_no_sum_is_its_own_law():
     assert leading("mean_leverage", Model(PowerLaw(3), rule=rules.Voter())) == 0
 
 
+def test_a_condition_on_divergent_sums_fails_with_them():
+    law = leading("disordering_prefactor", Model(PowerLaw(alpha), q=0.95, rule=rules.Contrarians(0.1)))
+    assert law.subs(alpha, 2) is sympy.nan and at(law.subs(alpha, 4), 100, 15) > 0
+
+
 def test_geometric_law_takes_a_huge_integer():
     assert float(leading("mean_size", Geometric(mean=10)).subs(N, 10**30)) == 10
 

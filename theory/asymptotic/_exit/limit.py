@@ -83,7 +83,9 @@ def limit_at(model: Model, weights: Weights, ridge: Ridge, sample: dict[Expr, Ex
 
     A symbolic α keeps its name, and `sample` gives it a value in its range.
     """
-    if _has_small_jumps(model.rule, weights.subs(sample), ridge.c):
+    if (weights := weights.subs(sample)).converges(2) not in (S.true, S.false):
+        raise no_limit(model, "it depends on the tail of the sizes, whose symbols need values")
+    if _has_small_jumps(model.rule, weights, ridge.c):
         return None
     if not (eta := cutoff_exponent(model.sizes)).is_number:
         raise no_limit(model, "it depends on eta, which needs a value")

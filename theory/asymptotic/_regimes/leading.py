@@ -180,7 +180,13 @@ def _branch(expression: Expr, sample: Sample) -> Expr:
 def _decided(case: sympy.Basic, sample: Sample) -> sympy.Basic:
     """Relations that hold other symbols as well stay as they are."""
     relations = (part for part in case.atoms(sympy.Rel) if part.free_symbols <= sample.keys())
-    return case.xreplace({relation: relation.xreplace(sample) for relation in relations})
+    return case.xreplace({relation: _holds(relation, sample) for relation in relations})
+
+
+def _holds(relation: sympy.Rel, sample: Sample) -> sympy.Basic:
+    """A ratio of divergent sums has no value. Another condition of its case then fails too."""
+    sides = [side.xreplace(sample) for side in relation.args]
+    return S.false if nan in sides else relation.func(*sides)
 
 
 def _positive_roots(lines: set[Expr], alpha: Symbol) -> list[Expr]:
