@@ -222,5 +222,5 @@ def in_cases(found: list[Branch], show: Show, lead: str = "for") -> str:
 
 
 def braced(rows: list[str]) -> str:
-    gap = r" \\[8pt]" if any(r"\frac" in row or r"\sum" in row for row in rows) else r" \\"
+    gap = r" \\[8pt]" if any(tall in row for row in rows for tall in (r"\frac", r"\sum", r"\\")) else r" \\"
     return "\\begin{cases}\n" + f"{gap}\n".join(rows) + "\n\\end{cases}"

@@ -88,10 +88,14 @@ def shortest(formula: Expr) -> Expr:
     forms = [sympy.factor_terms(sympy.together(plain)), factored := sympy.factor(plain)]
     if sympy.numer(factored).is_Add and not formula.has(c):
         forms.append(sympy.expand_mul(factored))
-    above, below = plain.as_numer_denom()
-    if above.is_Add and set(above.args) < set(below.args) and above.xreplace(parts).is_positive:
-        forms.append(1 / (1 + (below - above) / above))  # the numerator once, and nothing that cancels
-    return min((formula, *(form.xreplace(parts) for form in forms)), key=lambda form: len(str(form)))
+    return _with_numerator_once(min((formula, *(form.xreplace(parts) for form in forms)), key=lambda f: len(str(f))))
+
+
+def _with_numerator_once(formula: Expr) -> Expr:
+    """a/(a + b) as 1/(1 + b/a) for a positive sum a. Unlike 1 − b/(a + b), that loses no digits."""
+    above, below = sympy.fraction(formula)
+    is_twice = above.is_Add and set(above.args) < set(below.args) and above.is_positive
+    return 1 / (1 + (below - above) / above) if is_twice and not formula.is_number else formula
 
 
 def _as_fraction(formula: Expr) -> tuple[Expr | None, dict[Dummy, Expr]]:

@@ -8,8 +8,8 @@ from .means import HALF, SIZE, mean_of
 from .update import Update
 
 
-def require_balance(update: Update, what: str) -> None:
-    """Raise unless the rule and the zealots leave c = ½ in place."""
+def require_balance(update: Update, what: str, may_be_idle: bool = True) -> None:
+    """Raise unless the rule and the zealots leave c = ½ in place. At q = 1 the rule is idle, if q is given."""
     model, zealots = update.model, update.model.zealots
     if zealots:
         update.require(
@@ -20,7 +20,7 @@ def require_balance(update: Update, what: str) -> None:
                 "theory.fixed_points and theory.spinodal, or theory.threshold with a symbol for a fraction of zealots"
             ),
         )
-    is_idle = Eq(update.field.chances.rule, 0)
+    is_idle = Eq(update.field.chances.rule, 0) if may_be_idle else false
     is_fair = true if is_idle is true else update.vanishes(mean_of("drift", HALF))
     update.require(
         false if is_fair is false else is_fair | is_idle,
@@ -43,7 +43,7 @@ def critical_q(update: Update) -> Expr:
 
     The update must leave q open.
     """
-    require_balance(update, "threshold q_c")
+    require_balance(update, "threshold q_c", may_be_idle=False)
     slope, name = leverage(update), "A_z" if update.model.zealots else "A_1"
     cause = "with these zealots its rule" if update.model.zealots else "its rule"
     update.require(

@@ -25,7 +25,7 @@ from theory.symbols import c, n
 
 AMONG_ZEALOTS = {"drift": Name("u(c)"), "square": Name("s(c)")}
 LEVERAGE_AMONG_ZEALOTS = Name("A_z")
-LONGEST_CLOSED = 90
+LONGEST_CLOSED, LONGEST_MEAN = 90, 130
 
 _FREE = Name("f_-"), Name("f_+")
 _PAIRS = ("up_pairs", "down_pairs", "crossed")
@@ -69,7 +69,7 @@ def without_trivial(formula: Expr, update: Update) -> Expr:
 def write_means(results: sympy.Tuple, update: Update, page: Page) -> None:
     """Define each name that these results need."""
     among = list(_among_zealots(results, update))
-    needed = means_in(sympy.Tuple(SIZE, LEVERAGE, results, *(sides[-2] for _, sides in among)))
+    needed = means_in(sympy.Tuple(SIZE, LEVERAGE, results, *(side for _, sides in among for side in sides)))
     page.paragraph("Means over the sizes")
     page.say(
         r"The rule changes $\ell$ by a jump. In a group of $n$ its mean is $\Delta M_n(c)$, and its mean square is "
@@ -83,7 +83,7 @@ def write_means(results: sympy.Tuple, update: Update, page: Page) -> None:
         page.identities([sympy.Eq(*pair) for pair in zip(_FREE, free_shares(update.model.zealots), strict=True)])
     for sentence, sides in among:
         page.say(sentence)
-        page.equation([*sides, *digits_of(sides[-1])], as_given=len(sides) - 1)
+        page.equation([*sides, *digits_of(sides[-1])], as_given=2)
 
 
 def _among_zealots(results: sympy.Tuple, update: Update) -> Iterator[tuple[str, list[Expr]]]:
@@ -92,7 +92,8 @@ def _among_zealots(results: sympy.Tuple, update: Update) -> Iterator[tuple[str, 
         if results.has(name):
             factors = {"up": _FREE[0], "down": -_FREE[1]} if kind == "drift" else thinning_by(kind, *_FREE)
             named = sympy.Add(*(factor * mean_of(part) for part, factor in factors.items()))
-            sides = [name, without_trivial(named, update), update.in_full(update.rule_moment(kind))]
+            in_full = update.in_full(update.rule_moment(kind))
+            sides = [name, without_trivial(named, update), *[in_full] * (not in_full.has(SizeSum))]
             yield f"Among them, {WORDS[kind]} of the rule is", sides
     if results.has(LEVERAGE_AMONG_ZEALOTS):
         slope = leverage(update)
@@ -107,14 +108,16 @@ def _mean(name: Name, update: Update, page: Page) -> None:
     definition = []
     if kind != "size":
         step = group_steps(rule, kind, point, order)[-1]
-        if point == c and value.has(SizeSum):
-            _as_sums(step, group_steps(rule, kind)[0], page)
+        is_long = point == c and rule._cases is not None and length(value) > LONGEST_MEAN
+        if is_long or (point == c and value.has(SizeSum)):
+            _of_one_group(step, group_steps(rule, kind)[0], page, is_needed=is_long)
+        value = nan if is_long and len(update.means.weights.table) != 1 else value
         if name in _OF_ONE_GROUP:
             page.say(_OF_ONE_GROUP[name][1])
             page.equation(
                 [from_size(side, update.means.weights.first) for side in step.sides], _OF_ONE_GROUP[name][0], as_given=2
             )
-        if name in _OF_ONE_GROUP and value == step.right:  # there is one size, and it is n
+        if name in _OF_ONE_GROUP and update.means.weights.table == ((n, 1),):
             value = step.left
         definition = [Mean(step.left)] * (len(update.means.weights.table) != 1)
         if point == c:  # a sum that diverges has no value, unless its terms are positive
@@ -126,11 +129,12 @@ def _mean(name: Name, update: Update, page: Page) -> None:
     page.equation([name, *definition, *[value] * (value is not nan), *digits_of(value)], label)
 
 
-def _as_sums(closed: Step, by_cases: Step, page: Page) -> None:
-    """A moment of one group whose closed form is long is better known by its sums over l."""
-    if not by_cases.conditions and length(closed.right) > LONGEST_CLOSED:
+def _of_one_group(closed: Step, by_cases: Step, page: Page, is_needed: bool) -> None:
+    """A moment whose closed form is long is better known by its sums over l."""
+    as_sums = not by_cases.conditions and length(closed.right) > LONGEST_CLOSED
+    if as_sums or is_needed:
         page.say("The rule's cases give")
-        page.equation([closed.left, by_cases.right], as_given=2)
+        page.equation([closed.left, (by_cases if as_sums else closed).right], as_given=1 + as_sums)
 
 
 def _in_words(name: Name) -> str:

@@ -29,6 +29,6 @@ def table(regimes: Regimes, page: Page) -> None:
         page.display([f"&{regimes._array(group)}"])
     page.say("With their constants, the laws are")
     for quantity, law in laws.items():
-        page.equation([Typeset(QUANTITIES[quantity][1]), law], f"{quantity}:regimes", relation=r"\simeq", as_given=2)
+        page.equation([Typeset(QUANTITIES[quantity].latex), law], f"{quantity}:regimes", relation=r"\simeq", as_given=2)
     for meaning in regimes._meanings():
         page.say(meaning)

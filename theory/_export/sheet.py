@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, nan, true
+from sympy import Expr, false, nan, true
 
 from theory import symbols
 from theory._algebra.clauses import branches
@@ -77,6 +77,12 @@ ENTRIES = {
 """By the label of each."""
 
 
+_OF_THE_EXIT = {
+    "exit_steepness": r"The ratio $\gamma = \mathcal{A}_1/D(1/2)$ of drift to diffusion is",
+    "exit_width": r"A start at $1/2 + \delta_{3/4}$ ends at $+1$ with the chance $3/4$, for",
+}
+
+
 class Result(NamedTuple):
     label: str
     setting: str
@@ -109,7 +115,7 @@ def _write(result: Result, page: Page) -> None:
     forms = [named, in_full, *digits_of(in_full)]
     if named.has(sympy.Piecewise) or (isinstance(in_full, sympy.Piecewise) and in_full.has(Name)):
         del forms[0]
-    elif _is_longer(in_full, entry.longest):
+    elif in_full.has(symbols.t) or (not in_full.is_number and _is_longer(in_full, entry.longest)):
         forms = [by_cases([(named, sympy.And(*(condition.holds for condition in open_conditions)))])]
     page.equation([entry.symbol, *forms], result.label, conditions=open_conditions)
 
@@ -152,7 +158,7 @@ def _in_full(entry: Entry, argument: Argument) -> Expr:
     """Of the exit law only γ is shown, where that law holds. A drift that stays a sum is shown as one sum."""
     if entry.quantity == "exit_law":
         return argument.where_it_holds(argument.value(entry.symbol))
-    result = argument.result
+    result = argument.result.xreplace({sympy.Eq(symbols.kappa, 1): false})  # at q_c = 1 it is the only κ left
     if not result.has(SizeSum):
         return result
     if entry.quantity == "drift" and (one_sum := _drift_as_one_sum(argument)) is not None:
@@ -173,7 +179,8 @@ def _drift_as_one_sum(argument: Argument) -> Expr | None:
         return None
     by_field = field_factors("drift", argument.field.p, model.zealots)[1]
     per_member = sympy.collect(sympy.expand_mul(argument.mixed(of_rule / n, by_field)), of_rule.atoms(BetaI))
-    in_group = n * shortest(per_member.xreplace(argument.stated))
+    forms = n * shortest(per_member), argument.mixed(of_rule, n * by_field)
+    in_group = min(forms, key=length).xreplace(argument.stated)
     return in_group if len(table) == 1 else Mean(in_group)
 
 
@@ -200,4 +207,6 @@ def _laws(model: Model, page: Page) -> None:
         page.paragraph("A finite population")
         page.say("At a large but finite $N$, the cutoff of the sizes gives the following laws.")
     for quantity, law in laws.items():
-        page.equation([Typeset(QUANTITIES[quantity][1]), law], f"{quantity}:law", relation=r"\simeq", as_given=2)
+        if quantity in _OF_THE_EXIT:
+            page.say(_OF_THE_EXIT[quantity])
+        page.equation([Typeset(QUANTITIES[quantity].latex), law], f"{quantity}:law", relation=r"\simeq", as_given=2)

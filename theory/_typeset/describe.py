@@ -130,6 +130,9 @@ def _sizes(model: Model, N: Expr | None, page: Page, key: str) -> None:
     if reading := getattr(sizes, "reading", None):
         page.say(page.literal(repr(reading)))
     page.say(f"{sizes._words(_short, N or symbols.N)}.")
+    if sizes._proviso is not true:
+        page.say(f"That is a law only ${' '.join(in_words(sizes._proviso, inline))}$, which is assumed from here on.")
+        page.notation.assumed = dict.fromkeys([sizes._proviso, *sympy.And.make_args(sizes._proviso)], true)
     page.notation.norm = means_of(sizes, model.rule, N).total(NORM)
     _values(page, key, sizes._parameters, set(sizes._parameters))
 
@@ -149,5 +152,5 @@ def _values(page: Page, key: str, values: dict[sympy.Symbol, Expr], open_: set[s
         page.say(f"Here {', '.join(first)}{' and ' * bool(first)}{last}.")
     for (name, value), cell in zip(stated.items(), cells, strict=False):
         if cell not in short:
-            page.say("It has")
+            page.say("Here")
             page.equation([name, value, *digits_of(value)], f"{key}:{''.join(filter(str.isalnum, name.name))}")

@@ -56,14 +56,16 @@ def length(formula: Expr) -> float:
         return sum(0.5 if factor == twin else length(factor) + factor.is_Add for factor in formula.args)
     if formula.is_Pow:
         return length(formula.base) + (
-            0.5 + 2 * _has_fraction(formula.base) if formula.exp == -1 else 1 + formula.base.is_Add
+            0.5 + 2 * _depth(formula.base) ** 3 if formula.exp == -1 else 1 + formula.base.is_Add
         )
     return 1 if formula.is_Atom else 8 if isinstance(formula, SizeSum) else 2 + sum(map(length, formula.args)) / 2
 
 
-def _has_fraction(total: Expr) -> bool:
+def _depth(total: Expr) -> int:
+    """How many fractions stand one inside another."""
     factors = (factor for term in sympy.Add.make_args(total) for factor in sympy.Mul.make_args(term))
-    return any(factor.is_Pow and factor.exp.is_Number and factor.exp < 0 for factor in factors)
+    below = (factor.base for factor in factors if factor.is_Pow and factor.exp.is_Number and factor.exp < 0)
+    return max((1 + _depth(base) for base in below), default=0)
 
 
 @lru_cache(maxsize=2048)
@@ -81,7 +83,7 @@ def shortest(formula: Expr) -> Expr:
     parts = tuple(map(shortest, formula.args))
     best = min(formula, formula if parts == formula.args else formula.func(*parts), key=length)
     try:
-        found = min(_Search(formula).forms(), key=length, default=best) if length(formula) <= LONGEST else best
+        found = _Search(formula).best() if length(formula) <= LONGEST else best
     except (_TooLarge, ZeroDivisionError, OverflowError):
         return best
     return found if length(found) < length(best) * (MIXED if len(formula.free_symbols) > 1 else 1) else best
@@ -123,8 +125,15 @@ def _times(factors: Iterable[Expr]) -> Expr:
 class _Search:
     def __init__(self, formula: Expr) -> None:
         self.formula, self.variables = formula, list(sympy.ordered(set(_variables(formula))))
-        if not 0 < len(self.variables) <= MOST_VARIABLES:
+        surds = [variable for variable in self.variables if _is_root(variable) and variable.is_number]
+        if not 0 < len(self.variables) <= MOST_VARIABLES or len(surds) > 2:
             raise _TooLarge
+        # SymPy would work out the sign of each polynomial in a positive symbol, in every form that is tried.
+        self.masks = {each: sympy.Dummy() for each in self.variables if each.is_Symbol and each.is_nonnegative}
+        self.masked = [
+            each.xreplace(self.masks) if each.is_Symbol or (_is_root(each) and not each.has(sympy.Function)) else each
+            for each in self.variables
+        ]
         self.field = sympy.field([f"v{number}" for number in range(len(self.variables))], sympy.ZZ)[0]
         roots = [number for number, variable in enumerate(self.variables) if _is_root(variable)]
         self.root = roots[0] if len(roots) == 1 else None
@@ -132,7 +141,11 @@ class _Search:
         self.points = [[_sample(variable, fraction) for variable in self.variables] for fraction in (0.1, 0.9)]
         self._factors, self._written = cache(self._factors_of), cache(self._written_out)
 
-    def forms(self) -> Iterator[Expr]:
+    def best(self) -> Expr:
+        found = min(self._forms(), key=length, default=self.formula)
+        return found.xreplace({mask: symbol for symbol, mask in self.masks.items()})
+
+    def _forms(self) -> Iterator[Expr]:
         f = self._read(self.formula)
         if f.numer.is_ground and f.denom.is_ground:
             return
@@ -218,7 +231,7 @@ class _Search:
         r = None if self.root is None else self.field.ring.gens[self.root]
         if factors.get(r) != 1 or not self.square.denom.is_one:
             return self._plain_product(factors)
-        radicand, square = self.variables[self.root].base, self._factors(self.square.numer)
+        radicand, square = self.masked[self.root].base, self._factors(self.square.numer)
         rests = {k: _over(factors, {r: 1} | {f: k * power for f, power in square.items()}) for k in range(-5, 3)}
         k = min(
             rests,
@@ -239,7 +252,7 @@ class _Search:
 
     def _written_out(self, factor: PolyElement) -> Expr:
         """A polynomial that does not factor, term by term or collected."""
-        plain = sympy.Add(*(int(a) * sympy.Mul(*map(sympy.Pow, self.variables, k)) for k, a in factor.terms()))
+        plain = sympy.Add(*(int(a) * sympy.Mul(*map(sympy.Pow, self.masked, k)) for k, a in factor.terms()))
         choices = self._choices(factor, factor.ring.one)
         collected = (sympy.Add(*map(self._product, self._collected(factor, by))) for by in choices)
         return min([*self._symmetric(factor), plain, *collected], key=length)

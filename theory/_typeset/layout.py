@@ -4,6 +4,7 @@ A long sum breaks between its terms and a long product between its factors. A fr
 product with [...]^{-1}, and brackets may open in one line and close in another. So no part needs a name of its own.
 """
 
+import math
 import re
 from collections.abc import Sequence
 from functools import reduce
@@ -77,7 +78,7 @@ def _lines(side: Side, room: float) -> list[str]:
 
 def _words(case: Basic, room: float) -> str:
     def show(part: Expr) -> str:
-        if part.is_number and part.is_real and (part.is_Float or width(inline(part)) > 50):
+        if part.is_number and (part.is_Float or width(inline(part)) > 50) and part.evalf(5).is_real:
             return decimals(part, 6)
         return text if width(text := inline(part)) < room / 2 else broken(shortest(part), room - 3 * SIGN)
 
@@ -94,10 +95,12 @@ def _with_words(lines: list[str], words: str, room: float) -> list[str]:
 def cases(pairs: Sequence[tuple[str, str]], room: float) -> str:
     """Values and their words behind a brace: in two columns if they fit, and else each value above its words."""
     room -= SIGN
-    columns = [(filled(value, room), filled(words, room)) for value, words in pairs]
-    text = braced([rf"\displaystyle {' '.join(value)} & {' '.join(words)}" for value, words in columns])
-    if width(text) <= room + SIGN:
-        return text
+    beside = room - SIGN - max(width(words.replace(GAP, " ")) for _, words in pairs)
+    for limit in (math.inf, beside):
+        columns = [(filled(value, limit), words.replace(GAP, " ")) for value, words in pairs]
+        text = braced([rf"\displaystyle {reduce(_above, lines)} & {words}" for lines, words in columns])
+        if width(text) <= room + SIGN and all(len(lines) <= 3 for lines, _ in columns):
+            return text
     stacked = (_with_words(filled(value, room - 10), words, room - 10) for value, words in pairs)
     return braced([r"\displaystyle " + reduce(_above, lines) for lines in stacked])
 
@@ -137,6 +140,7 @@ def _term(quotient: Quotient, room: float) -> str:
     """As much as fits in one fraction, and then the other factors."""
     _, above, below = quotient
     top, bottom = _fitting(above, room), _fitting(below, room)
+    top = top[:-1] if width(unsigned(top, bottom)) > room else top  # its last factor may stand beside the fraction
     factors = [unsigned(top, bottom)] * bool(top or bottom)
     factors += [_factor(factor, room) for factor in above[len(top) :]]
     for factor in below[len(bottom) :]:

@@ -14,7 +14,7 @@ from theory._algebra.group import S as Leverage
 from theory._algebra.logic import simplest
 from theory._algebra.means import NORM
 from theory._algebra.names import Name
-from theory._algebra.sums import SizeSum
+from theory._algebra.sums import SizeSum, power
 from theory._algebra.sums.elementary import of_one_size
 from theory._algebra.sums.printing import as_formula, is_zeta, own_letter
 from theory.symbols import N, c, n
@@ -75,26 +75,38 @@ def _exclude(one: Basic, other: Basic) -> bool:
     return simplest(And(one, other)) is false or not branches(sympy.Piecewise((S.One, And(one, other))))
 
 
+def _letter_of(total: SizeSum) -> str | None:
+    """A and K for the sums of a_n and K_n, as in the paper's A(α). Z, Z1 and Z2 for those of 1, n and n²."""
+    if letter := own_letter(total.summand, total.c):
+        return letter.upper()
+    letters = {power(0): "Z", power(1): "Z1", power(2): "Z2"}
+    return None if is_zeta(total.weights, total.summand) else letters.get(total.summand)
+
+
 class Notation:
     """The names and signs that a document has introduced."""
 
     def __init__(self) -> None:
         self.defined: set[object] = set()
         self._sums: dict[Typeset, SizeSum] = {}
+        self.assumed: dict[Basic, Basic] = {}
+        """The conditions that are stated once for the whole document, each with `true`."""
         self.norm: Expr = S.One
         """The sum of the weights of the sizes. If it has several terms, it is called Z."""
 
     def with_names(self, formula: Basic) -> Basic:
-        """The sums of a_n and of K_n over a formula's sizes are called A and K, as the paper's A(α) is."""
+        """With a name for each sum that recurs, and without the conditions that are assumed."""
+        formula = formula.xreplace(self.assumed)
         bounds = [part for part in formula.atoms(Relational) if is_bound(part) and part.has(SizeSum)]
         names = {bound: bound.func(bound.lhs, bound.rhs.evalf(30)) for bound in bounds}
         for total in sympy.ordered(formula.atoms(SizeSum)):
-            if total.weights.formula is not None and (letter := own_letter(total.summand, total.c)):
+            if total.weights.formula is not None and (letter := _letter_of(total)):
                 weights = total.weights
                 given = weights.formula.free_symbols & weights.free_symbols
                 arguments = sympy.ordered(given) if weights.exponent is None else [shortened(weights.exponent)]
                 at = ",".join(map(inline, arguments))
-                name = Typeset(letter.upper() + "_N" * weights.largest.has(N) + f"({at})" * bool(at))
+                index = ",".join([*letter[1:], *"N" * weights.largest.has(N)])
+                name = Typeset(letter[0] + f"_{{{index}}}" * bool(index) + f"({at})" * bool(at))
                 names |= {total: name} if self._sums.setdefault(name, total) == total else {}
         for chord in formula.atoms(SizeSum):
             if chord.summand.is_chord and not chord.summand.order and not chord.c.is_number:

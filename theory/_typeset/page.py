@@ -11,13 +11,18 @@ from sympy import Basic, true
 
 from theory._algebra.conditions import Condition
 from theory._algebra.names import Name
+from theory._algebra.sums import SizeSum
 
+from .forms import length
 from .layout import COLUMN, Side, rows
 from .notation import Notation, as_side
+from .numbers import digits_of
 from .printer import inline, typeset
 from .terminal import is_known, plain
 from .text import escaped, with_ell
 from .width import width
+
+LONGEST_NUMBER = 55
 
 _MATH = re.compile(r"\$([^$]+)\$")
 
@@ -86,6 +91,8 @@ class Page(ABC):
         The first `as_given` formulas keep their form.
         """
         self.notation.defined |= {formulas[0]} if isinstance(formulas[0], Name) else set()
+        if self._shorten and len(formulas) > 1:
+            formulas = [_readable(formula) for formula in formulas]
         sides = [
             as_side(self.notation.with_names(formula), conditions, self._shorten and number >= as_given)
             for number, formula in enumerate(formulas)
@@ -121,6 +128,7 @@ class Page(ABC):
 
     def _provided(self, conditions: Sequence[Condition]) -> None:
         """What the model's symbols must obey, and what is known to hold."""
+        conditions = [each for each in conditions if each.holds not in self.notation.assumed]
         needed = dict.fromkeys(each.words for each in conditions if each.holds is not true)
         met = dict.fromkeys(each.words for each in conditions if each.words not in needed)
         if needed:
@@ -131,6 +139,12 @@ class Page(ABC):
 
     def __str__(self) -> str:
         return "\n".join(self.blocks).strip("\n")
+
+
+def _readable(formula: Basic) -> Basic:
+    """A number with dozens of surds says less than its digits."""
+    is_long = isinstance(formula, sympy.Expr) and formula.is_number and length(formula) > LONGEST_NUMBER
+    return (digits_of(formula) or [formula])[0] if is_long and not formula.has(SizeSum) else formula
 
 
 def _listed(clauses: list[str]) -> str:

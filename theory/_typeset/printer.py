@@ -61,9 +61,10 @@ def _oriented(factors: list[Expr]) -> list[Expr]:
         return factors
     found = [part for factor in factors for part in _with_number_outside(factor)]
     roots = [part for part in found if part.is_Pow and part.base.is_Atom and part.is_number and abs(part.exp) == HALF]
-    if {root.exp for root in roots} == {HALF, -HALF}:
-        radicand = sympy.Mul(*(root**2 for root in roots))
-        found = [*(part for part in found if part not in roots), sympy.Pow(radicand, HALF, evaluate=False)]
+    if len(roots) > 1:
+        exponent = max(root.exp for root in roots)
+        radicand = sympy.Mul(*(root ** (1 / exponent) for root in roots))
+        found = [*(part for part in found if part not in roots), sympy.Pow(radicand, exponent, evaluate=False)]
     return _with_power_absorbing(found)
 
 
@@ -85,7 +86,8 @@ def _with_number_outside(factor: Expr) -> list[Expr]:
         return [factor]
     number, rest = base.primitive()
     number, rest = (number, rest) if number.is_Integer else (sympy.S.One, base)
-    if rest + 1 in _FRACTIONS or all(term.as_coeff_Mul()[0].is_negative for term in rest.args):
+    is_below_zero = rest.is_number and not rest.has(SizeSum) and rest.evalf(5).is_negative
+    if is_below_zero or rest + 1 in _FRACTIONS or all(term.as_coeff_Mul()[0].is_negative for term in rest.args):
         number, rest = -number, -rest
     return [factor] if number == 1 else [number**exponent, rest**exponent]
 
@@ -109,7 +111,7 @@ def _stands_beside(factor: Expr) -> bool:
 
 def _is_difference(factor: Expr) -> bool:
     is_mixed = factor.is_Add and any(term.as_coeff_Mul()[0].is_negative for term in factor.args)
-    return is_mixed and 1 - factor not in _FRACTIONS
+    return is_mixed and not factor.is_number and 1 - factor not in _FRACTIONS
 
 
 def ordered_terms(total: Expr) -> list[Expr]:
@@ -203,11 +205,11 @@ class _Printer(LatexPrinter):
         if exponent.is_Number and exponent < 0:
             return self._print_Mul(power)
         if exponent == HALF:
-            return rf"\sqrt{{{self._print(base)}}}"
+            return rf"\sqrt{{{inline(base) if base.is_number else self._print(base)}}}"
         if base.is_Function and not isinstance(base, sympy.Piecewise | sympy.exp | sympy.factorial):
             return self._print(base, exp=inline(exponent))
         text = self._print(base)
-        is_letter = base.is_Atom and not re.search(r"[-^/'. ]|\\frac", text)
+        is_letter = base.is_Atom and not re.search(r"(?<!_)(?<!_\{)-|[\^/'. ]|\\frac", text)
         return (text if is_letter else rf"\left({text}\right)") + f"^{{{inline(exponent)}}}"
 
     def _print_log(self, expression: Expr, exp: str | None = None) -> str:

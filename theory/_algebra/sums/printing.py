@@ -41,10 +41,13 @@ def latex(weights: Weights, summand: Term, point: Expr, show: Show) -> str:
         return rf"\zeta({_exponent(weights.exponent, show)},{weights.first})"
     value = as_formula(summand, point)
     term = sympy.powsimp(weights.formula.xreplace({SIZE: n}) * (value or 1), combine="exp")
-    ordered = sorted(term.as_ordered_factors(), key=lambda factor: factor.is_Add)
-    below = [1 / factor for factor in ordered if _is_divisor(factor)]
-    factors = [_factor(factor, show) for factor in ordered if not _is_divisor(factor)]
-    factors = [rf"\frac{{{' '.join(factors) or 1}}}{{{show(sympy.Mul(*below))}}}"] if below else factors
+    above = sorted(term.as_ordered_factors(), key=lambda factor: factor.is_Add)
+    below = [factor for factor in above if _is_divisor(factor)]
+    below = [] if all(factor.as_base_exp()[0] == n for factor in below) else below
+    factors = [_factor(factor, show) for factor in above if factor not in below]
+    if below:
+        top = show(term / sympy.Mul(*below)) if len(factors) < 2 else " ".join(factors)
+        factors = [rf"\frac{{{top}}}{{{show(1 / sympy.Mul(*below))}}}"]
     factors += [_latex_call(summand, "n", point, show)] * (value is None)
     return rf"\sum_{{n={weights.first}}}^{{{show(weights.largest)}}} {' '.join(factors)}"
 
@@ -90,8 +93,7 @@ def _latex_call(summand: Term, size: str, at: Expr, show: Show) -> str:
 
 
 def _is_divisor(factor: Expr) -> bool:
-    base, exponent = factor.as_base_exp()
-    return (factor.is_Rational and factor.p == 1) or (base != n and exponent.is_Number and exponent < 0)
+    return (factor.is_Rational and factor.p == 1) or (factor.is_Pow and factor.exp.is_Number and factor.exp < 0)
 
 
 def _factor(factor: Expr, show: Show) -> str:
