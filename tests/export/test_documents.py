@@ -34,40 +34,48 @@ def compiled(require, folder, document):
     return re.findall(r"Overfull.*|Missing character.*", (folder / "paper.log").read_text(errors="replace"))
 
 
-@pytest.fixture(scope="module")
-def fragments(tmp_path_factory):
-    data = tmp_path_factory.mktemp("data") / ("é_100%#{" + "m" * 70 + ".txt")
+def usual(folder):
+    thirds = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
+    sheets = Model(PowerLaw(alpha), q=q), Poisson(4), Model(Uniform(5), q=q, zealots=(0.1, 0.05))
+    return [*sheets, derive("critical_q", Geometric(x)), derive("critical_q", Model(Uniform(n), rule=thirds)), LONG]
+
+
+def hostile(folder):
+    data = folder / ("é_100%#{" + "m" * 70 + ".txt")
     data.write_text("a b c\nb c d e\n")
     coin = rules.Rule(lambda size, up: {up: 1} if up in (0, size) else {0: 0.5, size: 0.5}, name=HOSTILE)
-    derivation = derive("second_moment", Model(Uniform(11), q=q, p=p))
+    derivation = derive("mean_size", Uniform(3))
     reworded = replace(derivation, steps=(replace(derivation.steps[0], reason=HOSTILE + " a_b_c x^ 2^2^2 _1 √"),))
+    return [Model(Uniform(4), rule=coin), theory.read_sizes(data), reworded, sympy.Symbol("a_%") ** 2]
+
+
+def every_kind(folder):
     thirds = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
-    laws = Uniform(n), Geometric(x), PowerLaw(alpha), Poisson(4), SizeLaw(1 / (n * (n + 1) * (n + 2) * (n + 3)))
-    subjects = [
-        *(Model(sizes, q=q) for sizes in laws),
+    laws = Uniform(n), Geometric(x), PowerLaw(alpha), Poisson(x), SizeLaw(1 / (n * (n + 1) * (n + 2) * (n + 3)))
+    return [
+        *(Model(sizes, q=q, rule=rule) for sizes in laws for rule in (rules.Majority(), thirds)),
         *(derive("critical_q", sizes) for sizes in laws),
-        *(Model(Geometric(x), rule=thirds), derive("critical_q", Model(Uniform(n), rule=thirds))),
         *(Uniform(24), Uniform(10**7), PowerLaw(2.75), PowerLaw(2.5, n_max=10), Model(PowerLaw(3), rule=rules.Voter())),
         Empirical({size: 10**6 // size**2 + 1 for size in range(3, 330)}),
         Model(Uniform(7), q=q, rule=rules.Contrarians(sympy.Symbol("a_%"))),
-        *(Model(Uniform(4), rule=coin), Model(Uniform(5), q=q, zealots=(0.1, 0.05)), theory.read_sizes(data)),
-        *(derivation, reworded, regimes()),
+        *(derive("second_moment", Model(Uniform(11), q=q, p=p)), derive("exit_law", Geometric(x)), regimes()),
         theory.critical_q(PowerLaw(2), 3**200 + N),
         theory.critical_q(PowerLaw(3)).evalf(100),
-        *(LONG, sympy.prod(c - k for k in range(2, 30)), Rational(-(7**190), 3**200) * c**3 + 1),
+        theory.drift(Uniform(140)).expand(),
+        *(sympy.prod(c - k for k in range(2, 30)), Rational(-(7**190), 3**200) * c**3 + 1),
     ]
-    texts = [latex(subject, label=f"part{i}") for i, subject in enumerate(subjects)]
-    return "".join([*texts, latex(c, title=HOSTILE), rf"\[{latex(LONG)}\]"])
 
 
-@pytest.mark.parametrize("name", CLASSES)
-def test_fragments_compile_with_no_overfull_line(require, tmp_path, name, request):
-    if not subprocess.run([require("kpsewhich"), f"{name}.cls"], capture_output=True).stdout:
-        require(f"{name}.cls")
-    body = request.getfixturevalue("fragments")
-    document = rf"{CLASSES[name]}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    assert compiled(require, tmp_path, document) == []
+@pytest.mark.parametrize("subjects", [usual, hostile, pytest.param(every_kind, marks=pytest.mark.long)])
+def test_fragments_compile_with_no_overfull_line(require, tmp_path, subjects):
+    texts = [latex(subject, label=f"part{i}") for i, subject in enumerate(subjects(tmp_path))]
+    body = "".join([*texts, latex(c, title=HOSTILE), rf"\[{latex(LONG)}\]"])
     assert len(labels(body)) == len(set(labels(body)))
+    for name, head in CLASSES.items():
+        if not subprocess.run([require("kpsewhich"), f"{name}.cls"], capture_output=True).stdout:
+            require(f"{name}.cls")
+        document = rf"{head}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
+        assert compiled(require, tmp_path, document) == [], name
 
 
 def test_an_unbroken_formula_would_be_caught(require, tmp_path):
@@ -84,8 +92,7 @@ def test_a_title_stays_text(require, tmp_path):
 def test_the_output_does_not_depend_on_the_hash_seed():
     script = (
         "from theory import *; from theory.symbols import *;"
-        "print(latex(critical_q(Poisson(x))),"
-        "latex(Model(Uniform(14), q=q, rule=rules.QVoter(0.1))), latex(derive('critical_q', Uniform(n))))"
+        "print(latex(Model(Uniform(4), q=q, zealots=(x, x))), latex(derive('critical_q', Uniform(n))))"
     )
     runs = [
         subprocess.Popen(
