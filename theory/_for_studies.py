@@ -1,6 +1,6 @@
 """What the studies and the presentation in `sim` use of the theory, beside the public names and `theory._question`."""
 
-from theory._parts.sizes import FAMILIES, SMALLEST, Listed, Slider
+from theory._parts.sizes import FAMILIES, SMALLEST, Slider
 from theory._read import FORMATS
 from theory._results import QUANTITIES
 from theory._results.flow import FixedPoint, flow
@@ -15,7 +15,6 @@ __all__ = [
     "SMALLEST",
     "FixedPoint",
     "JumpLaw",
-    "Listed",
     "Slider",
     "affordable",
     "flow",
