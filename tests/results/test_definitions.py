@@ -140,7 +140,9 @@ def test_symbols_can_be_given_their_values_later():
 
 def test_plain_forms_for_a_symbolic_size():
     assert theory.consensus_prefactor(Uniform(n), balanced=False).args == ((1 / n, n >= 3), (sympy.nan, True))
-    assert theory.consensus_prefactor(Model(Uniform(n), q=q, p=1)).subs(n, 7) == Rational(1, 7)
+    biased = theory.consensus_prefactor(Model(Uniform(n), q=q, p=1)).subs(n, 7)
+    assert biased.subs(q, Rational(1, 100)) == Rational(1, 7)
+    assert biased.subs(q, 0) == theory.consensus_prefactor(Uniform(7))  # without the field, c = ½ must be escaped from
 
 
 @pytest.mark.parametrize("sizes", [Uniform(n), Uniform(7), Geometric(x), Geometric(mean=5), PowerLaw(3)], ids=str)

@@ -124,7 +124,8 @@ def compared_with_zero(value: Expr, relation: type[Relational], positive: Collec
         (symbol,) = core.free_symbols
         if (slope := core.diff(symbol)).is_number and (direction := sign_of(slope)):
             bound = -core.subs(symbol, 0) / slope
-            return relation(symbol, bound) if direction > 0 else relation(bound, symbol).reversed
+            facing = relation if direction > 0 else relation(symbol, bound, evaluate=False).reversed.func
+            return facing(symbol, bound)
     return relation(core, 0)
 
 

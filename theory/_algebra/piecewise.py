@@ -20,6 +20,11 @@ def is_finite(value: Expr) -> bool:
     return not any(factor in (nan, oo, -oo, sympy.zoo) for factor in sympy.Mul.make_args(value))
 
 
+def _opened(value: Expr) -> Expr:
+    """With S_n and K_n in terms of b_j, and their powers of 2 joined. `simplify` would open only some of them."""
+    return sympy.powsimp(value.xreplace({part: getattr(part, "opened", part) for part in value.atoms(sympy.Function)}))
+
+
 def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
     """Arithmetic goes inside the cases, or the result would be a plain product or sum that merely holds a nan."""
 
@@ -60,7 +65,7 @@ class Piecewise(sympy.Piecewise):
 
     def _eval_simplify(self, **options: object) -> Expr:
         """The conditions are short already, and SymPy would try to solve them."""
-        return self._changed(lambda value: sympy.simplify(value, **options))
+        return self._changed(lambda value: sympy.simplify(_opened(value), **options))
 
     def has(self, *patterns: object) -> bool:
         """`limit` gives up on an expression with an infinity, even in a case that it never meets."""

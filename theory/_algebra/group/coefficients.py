@@ -28,8 +28,8 @@ class _OfSize(sympy.Function):
     is_real = True
     is_nonnegative = True
 
-    def __new__(cls, size: Number, **options: object) -> Self:
-        return super().__new__(cls, whole(size, "the group size n", 1, MAX_N_CLOSED_FORM), **options)
+    def __new__(cls, n: Number, **options: object) -> Self:
+        return super().__new__(cls, whole(n, "the group size n", 1, MAX_N_CLOSED_FORM), **options)
 
     @classmethod
     def _closed_form(cls, size: Expr) -> Expr:
