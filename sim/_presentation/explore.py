@@ -43,6 +43,8 @@ def explore(model: Model | Sizes | None = None) -> Explorer:
 
     Examples
     --------
+    >>> from sim import explore
+    >>> from theory import Model, Uniform
     >>> explore(Model(Uniform(5), q=0.1)).model
     Model(Uniform(5), q=0.1)
     """

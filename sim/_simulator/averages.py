@@ -22,7 +22,8 @@ class Average(Shown):
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import magnetisation
+    >>> from theory import Model, Uniform
     >>> average = magnetisation(Model(Uniform(3), q=0.1), 1000, seed=1)
     >>> average.starts_agree, list(average.starts)
     (True, ['ordered', 'disordered'])
@@ -133,7 +134,8 @@ def magnetisation(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import magnetisation
+    >>> from theory import Model, Uniform
     >>> round(magnetisation(Model(Uniform(3), q=0.1), 1000, seed=1).mean, 2)
     0.88
     """
@@ -159,7 +161,8 @@ def susceptibility(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import susceptibility
+    >>> from theory import Model, Uniform
     >>> round(susceptibility(Model(Uniform(1), q=1), 4, seed=1).mean, 1)
     0.4
     """
@@ -187,7 +190,8 @@ def binder_cumulant(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import binder_cumulant
+    >>> from theory import Model, Uniform
     >>> round(binder_cumulant(Model(Uniform(3), q=0.1), 1000, seed=1).mean, 2)
     0.67
     """

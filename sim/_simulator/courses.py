@@ -40,6 +40,7 @@ class Paths(TimeCourse):
 
     Examples
     --------
+    >>> from sim import time_course
     >>> from theory import Uniform
     >>> time_course(Uniform(3), 3, [0, 1], k0=2, runs=5, seed=1).to_frame()
        time      mean  std  stderr
@@ -90,6 +91,7 @@ class SurvivalCurve(Curve):
 
     Examples
     --------
+    >>> from sim import survival
     >>> from theory import Uniform
     >>> survival(Uniform(3), 3, [0, 1], k0=2, runs=5, seed=1).to_frame()
        time  survival  stderr
@@ -160,6 +162,7 @@ def time_course(
 
     Examples
     --------
+    >>> from sim import time_course
     >>> from theory import Uniform
     >>> time_course(Uniform(3), 10_000, [0, 1, 2], 0.6, runs=200, seed=1).mean.round(1)
     array([0.6, 0.8, 1. ])
@@ -203,6 +206,7 @@ def survival(
 
     Examples
     --------
+    >>> from sim import survival
     >>> from theory import Uniform
     >>> survival(Uniform(3), 1000, [1, 4.35, 20], runs=4000, seed=1).mean.round(1)
     array([1. , 0.5, 0. ])

@@ -60,6 +60,8 @@ class Estimate(Shown):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from sim import Estimate
     >>> Estimate("consensus_time", np.array([1.0, 2.0, 3.0, 6.0]), seed=5, max_time=1000)
     consensus time: 3.0 ± 1.1 sweeps (4 runs, seed 5)
     """

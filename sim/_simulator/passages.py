@@ -59,6 +59,7 @@ def consensus_time(
 
     Examples
     --------
+    >>> from sim import consensus_time
     >>> from theory import Uniform
     >>> consensus_time(Uniform(3), 3, k0=1, runs=10, seed=1)
     consensus time: 0.333333 ± 0 sweeps (10 runs, seed 1)
@@ -89,7 +90,8 @@ def disordering_time(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import disordering_time
+    >>> from theory import Model, Uniform
     >>> round(disordering_time(Model(Uniform(3), q=0.4), 100_000, runs=2000, seed=1).mean)
     15
     """
@@ -119,6 +121,7 @@ def exit_probability(
 
     Examples
     --------
+    >>> from sim import exit_probability
     >>> from theory import Uniform
     >>> round(exit_probability(Uniform(3), 100, 0.5, runs=10_000, seed=1).mean, 1)
     0.5

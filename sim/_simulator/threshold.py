@@ -165,6 +165,7 @@ def critical_q(
 
     Examples
     --------
+    >>> from sim import critical_q
     >>> from theory import Uniform
     >>> round(critical_q(Uniform(3), [100, 400], precision=0.01, seed=1).mean, 1)
     0.3

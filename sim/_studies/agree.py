@@ -47,6 +47,11 @@ def agree(
     allowance : float or array_like
         What they may differ by beyond that, for a value that is only approximate.
 
+    Returns
+    -------
+    None
+        If the two agree.
+
     Raises
     ------
     AssertionError
@@ -61,8 +66,8 @@ def agree(
     --------
     >>> import sim, theory
     >>> estimate = sim.exit_probability(theory.Uniform(3), 100, k0=50, runs=400, seed=1)
-    >>> agree(estimate, 0.5)
-    >>> agree(estimate, 0.9)  # doctest: +ELLIPSIS
+    >>> sim.agree(estimate, 0.5)
+    >>> sim.agree(estimate, 0.9)  # doctest: +ELLIPSIS
     Traceback (most recent call last):
     AssertionError: the simulation gives ..., but 0.9 is expected: they differ by ... standard errors
     """

@@ -43,6 +43,12 @@ FLOWS = [
 ]
 
 
+def test_a_rule_that_never_acts_leaves_the_field():
+    portrait = Portrait(Model(Uniform(2), q=0.3, p=0.7), 100)
+    assert portrait.drift() == pytest.approx(2 * 0.3 * (0.7 - portrait.c))
+    assert "M(c) = 0" in sheet.of_rule(portrait)
+
+
 def rows(table):
     pairs = re.findall("<tr><td.*?>(.*?)</td><td.*?>(.*?)</td></tr>", table)
     return {html.unescape(name): html.unescape(re.sub("<.*?>", "", entry)) for name, entry in pairs}

@@ -160,7 +160,10 @@ def slide(page, label, key):
 
 
 def use_the_explorer(page):
-    picture, alert = page.locator("img.widget-image").first, page.get_by_role("alert").filter(has_text="nothing can move")
+    picture, alert = (
+        page.locator("img.widget-image").first,
+        page.get_by_role("alert").filter(has_text="nothing can move"),
+    )
     stable = page.locator("tr", has=page.get_by_text("stable points", exact=True))
     expect(stable.locator("mjx-container")).to_contain_text("0.853553")  # (1 + 1/√2)/2 at n = 3 and q = 1/5
     expect(page.locator("mjx-merror")).to_have_count(0)

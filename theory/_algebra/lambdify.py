@@ -50,7 +50,7 @@ def lambdify(args: Symbol | Iterable[Symbol], expr: Number, backend: str = "nump
 
     Examples
     --------
-    >>> from theory import Uniform, drift
+    >>> from theory import Uniform, drift, lambdify
     >>> from theory.symbols import c
     >>> round(lambdify(c, drift(Uniform(1001)))(0.51), 9)
     226.85753927

@@ -17,6 +17,14 @@ MAX_DIGITS = 1000
 
 
 class ModelError(ValueError):
-    """A request that makes no sense. The message names the value, the constraint and the remedy."""
+    """A request that makes no sense. The message names the value, the constraint and the remedy.
+
+    Examples
+    --------
+    >>> from theory import Model, Uniform
+    >>> Model(Uniform(3), q=2)
+    Traceback (most recent call last):
+    theory.ModelError: q = 2 is outside [0, 1]...
+    """
 
     __module__ = "theory"

@@ -86,7 +86,7 @@ def latex(
 
     Examples
     --------
-    >>> from theory import PowerLaw, mean_size
+    >>> from theory import PowerLaw, latex, mean_size
     >>> print(latex(mean_size(PowerLaw(3.5))))
     \frac{\zeta(5/2,3)}{\zeta(7/2,3)}
     """

@@ -43,6 +43,7 @@ class Hypergraph(Empirical):
 
     Examples
     --------
+    >>> from theory import Hypergraph
     >>> hypergraph = Hypergraph([("a", "b", "c"), ("b", "c", "d", "e"), ("x", "y", "z")])
     >>> hypergraph
     <Hypergraph: N = 8, 3 groups of 3 to 4>

@@ -58,7 +58,7 @@ def random_hypergraph(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, random_hypergraph
     >>> random_hypergraph(Uniform(3), 20, 500, seed=1)
     <Hypergraph: N = 20, 500 groups of 3>
     >>> set(random_hypergraph(Uniform(3), 20, degree=6, seed=1).degrees.values())

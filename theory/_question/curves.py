@@ -81,6 +81,8 @@ class TimeCourse(Curve):
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from theory import TimeCourse
     >>> TimeCourse(np.array([0.0, 1.0]), np.array([0.6, 0.8]), np.array([0.0, 0.1])).to_frame()
        time  mean  std
     0   0.0   0.6  0.0
@@ -145,6 +147,7 @@ class Survival(_ArrayInTime):
 
     Examples
     --------
+    >>> from theory import Survival
     >>> Survival([0, 1], [1, 0.25]).to_frame()
        time  survival
     0   0.0      1.00
@@ -178,6 +181,7 @@ class Distribution(_ArrayInTime):
 
     Examples
     --------
+    >>> from theory import Distribution
     >>> Distribution(2, [0.25, 0.75]).to_frame()
        time  k  probability
     0   2.0  0         0.25

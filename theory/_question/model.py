@@ -50,7 +50,7 @@ class Model:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
     >>> Model(Uniform(3), q=0.2, zealots=(0.1, 0))
     Model(Uniform(3), q=0.2, zealots=(0.1, 0))
     """
@@ -102,7 +102,7 @@ class Model:
 
         Examples
         --------
-        >>> from theory import Uniform
+        >>> from theory import Model, Uniform
         >>> Model(Uniform(3)).at_kappa(1.2).q
         2/5
         """
@@ -131,7 +131,7 @@ class Model:
 
         Examples
         --------
-        >>> from theory import Uniform
+        >>> from theory import Model, Uniform
         >>> from theory.symbols import n, q
         >>> Model(Uniform(n), q=q).subs({n: 5, q: 0.1})
         Model(Uniform(5), q=0.1)

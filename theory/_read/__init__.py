@@ -81,6 +81,7 @@ def read_sizes(
 
     Examples
     --------
+    >>> from theory import read_sizes
     >>> sizes = read_sizes([(1, 2, 3), (3, 2, 1), (2, 3, 4, 5), (5, 6)])
     >>> sizes
     Empirical({3: 2, 4: 1})
@@ -122,6 +123,7 @@ def read_hypergraph(
 
     Examples
     --------
+    >>> from theory import read_hypergraph
     >>> read_hypergraph([(1, 2, 3), (3, 2, 1), (2, 3, 4, 5), (5, 6)], unique=True)
     <Hypergraph: N = 5, 2 groups of 3 to 4>
     """

@@ -169,7 +169,7 @@ def fixed_points(model: Model | Sizes, N: Number | None = None) -> list[FixedPoi
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, fixed_points
     >>> fixed_points(Uniform(3))
     [FixedPoint(c=0.0, stable=True), FixedPoint(c=0.5, stable=False), FixedPoint(c=1.0, stable=True)]
     """
@@ -200,7 +200,7 @@ def spinodal(model: Model | Sizes, N: Number | None = None) -> Spinodal:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform, spinodal
     >>> [round(value, 12) for value in spinodal(Model(Uniform(3), p=1))]
     [0.111111111111, 0.25]
     """

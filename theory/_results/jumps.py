@@ -145,7 +145,7 @@ def mean_size(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
-    >>> from theory import Geometric
+    >>> from theory import Geometric, mean_size
     >>> from theory.symbols import x
     >>> mean_size(Geometric(x))
     (3 - 2*x)/(1 - x)
@@ -176,6 +176,7 @@ def mean_leverage(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
+    >>> from theory import Uniform, mean_leverage
     >>> mean_leverage(Uniform(3))
     3/2
     """
@@ -205,6 +206,7 @@ def M(n: Number, c: Number = c) -> Expr:
 
     Examples
     --------
+    >>> from theory import M
     >>> M(3).factor()
     -3*c**2*(c - 1)
     """
@@ -235,8 +237,9 @@ def flip_rates(model: Model | Sizes, N: Number | None = None) -> tuple[Expr, Exp
 
     Examples
     --------
-    >>> [rate.subs(c, HALF) for rate in flip_rates(Uniform(3))]
-    [3/8, 3/8]
+    >>> from theory import Uniform, flip_rates
+    >>> [rate.factor() for rate in flip_rates(Uniform(3))]
+    [-3*c**2*(c - 1), 3*c*(c - 1)**2]
     """
     return for_first_moment("gain", model, N).result, for_first_moment("loss", model, N).result
 
@@ -265,6 +268,7 @@ def drift(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
+    >>> from theory import Uniform, drift
     >>> drift(Uniform(3))
     3*c*(1 - c)*(2*c - 1)
     """
@@ -294,6 +298,7 @@ def second_moment(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
+    >>> from theory import Uniform, second_moment
     >>> second_moment(Uniform(3))
     3*c*(1 - c)
     """
@@ -325,7 +330,10 @@ def diffusion(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr
 
     Examples
     --------
-    >>> diffusion(Uniform(3), 100).subs(c, HALF)
+    >>> from sympy import Rational
+    >>> from theory import Uniform, diffusion
+    >>> from theory.symbols import c
+    >>> diffusion(Uniform(3), 100).subs(c, Rational(1, 2))
     3/400
     """
     return for_diffusion(model, N, truncate).result

@@ -239,7 +239,7 @@ def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanc
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, consensus_prefactor
     >>> consensus_prefactor(Uniform(3)), consensus_prefactor(Uniform(3), balanced=False)
     (2/3, 1/3)
     """
@@ -272,7 +272,7 @@ def disordering_prefactor(model: Model | Sizes, N: Number | None = None) -> Expr
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform, disordering_prefactor, symbols
     >>> disordering_prefactor(Model(Uniform(3), q=symbols.q))
     Piecewise((1/(3*(3*q - 1)), q > 1/3), (nan, True))
     """
@@ -305,7 +305,7 @@ def exit_steepness(model: Model | Sizes, N: Number, *, truncate: bool = True) ->
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, exit_steepness
     >>> exit_steepness(Uniform(3), 1000)
     2000
     """
@@ -338,7 +338,7 @@ def exit_law(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, exit_law
     >>> exit_law(Uniform(3), 50)
     erfc(5 - 10*c)/2
     """

@@ -50,7 +50,7 @@ class Transition:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, transition
     >>> transition(Uniform(3)).magnetisation
     3*sqrt(2)*sqrt(1/3 - q)/2
     """
@@ -106,7 +106,7 @@ def transition(model: Model | Sizes, N: Number | None = None) -> Transition:
 
     Examples
     --------
-    >>> from theory import PowerLaw, Uniform
+    >>> from theory import PowerLaw, Uniform, transition
     >>> transition(Uniform(3))
     Transition(threshold=1/3, continuous=True, beta=1/2, amplitude=3*sqrt(2)/2)
     >>> transition(PowerLaw(3)).beta

@@ -110,7 +110,7 @@ def derive(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, derive
     >>> derivation = derive("critical_q", Uniform(5))
     >>> derivation.title, derivation.result, derivation.verify().passed
     ('The threshold', 7/15, True)

@@ -150,7 +150,7 @@ def critical_q(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, critical_q
     >>> critical_q(Uniform(3))
     1/3
     """
@@ -180,7 +180,7 @@ def stationary_q(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Uniform, stationary_q
     >>> stationary_q(Uniform(3)).factor()
     2*c*(c - 1)/(2*c**2 - 2*c - 1)
     """
@@ -210,7 +210,7 @@ def relaxation_rate(model: Model | Sizes, N: Number | None = None) -> Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform, relaxation_rate
     >>> relaxation_rate(Model(Uniform(3), q=0.5))
     3/4
     """

@@ -72,7 +72,8 @@ def threshold(model: Model | Sizes, symbol: Symbol, N: Number | None = None) -> 
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> import sympy
+    >>> from theory import Model, Uniform, threshold
     >>> from theory.rules import Contrarians
     >>> a = sympy.Symbol("a")
     >>> threshold(Model(Uniform(5), rule=Contrarians(a)), a)

@@ -43,6 +43,7 @@ def action(model: Model | Sizes, c_from: Number, c_to: Number) -> float:
     Examples
     --------
     >>> from theory import Model, Uniform, fixed_points
+    >>> from theory.asymptotic import action
     >>> model = Model(Uniform(3), q=0.1, p=0.6)
     >>> metastable, ridge, stable = (point.c for point in fixed_points(model))
     >>> round(action(model, metastable, stable), 8)

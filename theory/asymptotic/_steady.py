@@ -66,7 +66,8 @@ def magnetisation(model: Model | Sizes, N: Number | None) -> float | Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.asymptotic import magnetisation
     >>> round(magnetisation(Model(Uniform(3), q=0.2), 10**6) ** 2, 12)
     0.5
     """
@@ -97,7 +98,8 @@ def susceptibility(model: Model | Sizes, N: Number | None) -> float | Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.asymptotic import susceptibility
     >>> round(susceptibility(Model(Uniform(3), q=0.2), 10**6), 6)
     1.75
     """
@@ -129,7 +131,8 @@ def binder_cumulant(model: Model | Sizes, N: Number | None) -> float | Expr:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.asymptotic import binder_cumulant
     >>> [round(binder_cumulant(Model(Uniform(3)).at_kappa(kappa), 10**6), 5) for kappa in (0.5, 1, 1.5)]
     [0.66667, 0.27052, 0.0]
     """

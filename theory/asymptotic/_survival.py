@@ -73,6 +73,7 @@ def survival(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.asymptotic import survival
     >>> survival(Uniform(3), 10**5, [3.5, 4, 4.5], c0=0.7).round(3)
     array([0.973, 0.554, 0.165])
     """

@@ -46,6 +46,7 @@ def time_course(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.asymptotic import time_course
     >>> course = time_course(Uniform(3), 10**4, [0, 1], c0=0.6)
     >>> course.mean.round(4), course.std.round(4)
     (array([0.6   , 0.8375]), array([0.0049, 0.0134]))

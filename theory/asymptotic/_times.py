@@ -55,6 +55,7 @@ def consensus_time(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.asymptotic import consensus_time
     >>> round(consensus_time(Uniform(3), 10**5), 4), round(consensus_time(Uniform(3), 10**5, order=2), 4)
     (7.6753, 7.598)
     >>> from theory.symbols import N
@@ -111,7 +112,8 @@ def disordering_time(model: Model | Sizes, N: Number, *, order: int = 1) -> floa
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.asymptotic import disordering_time
     >>> model = Model(Uniform(3)).at_kappa(1.2)
     >>> round(disordering_time(model, 10**5), 4), round(disordering_time(model, 10**5, order=2), 4)
     (19.1882, 14.9985)

@@ -58,6 +58,7 @@ def distribution(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.exact import distribution
     >>> distribution(Uniform(3), 4, [0, 0.25], k0=1)
     array([[0.  , 1.  , 0.  , 0.  , 0.  ],
            [0.75, 0.25, 0.  , 0.  , 0.  ]])
@@ -91,6 +92,7 @@ def time_course(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.exact import time_course
     >>> time_course(Uniform(3), 200, [0, 1, 2], 0.6).mean.round(4)
     array([0.6   , 0.8146, 0.9542])
     """
@@ -140,6 +142,7 @@ def survival(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.exact import survival
     >>> survival(Uniform(3), 1000, [3, 4.5, 6]).round(4)
     array([0.9953, 0.4352, 0.0583])
     """

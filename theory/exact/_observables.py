@@ -54,6 +54,7 @@ def consensus_time(
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import consensus_time
     >>> round(consensus_time(Uniform(3), 1000), 6)
     4.510809
     >>> f"{consensus_time(Model(Uniform(3), q=0.05, p=1), 1000):.8e}"
@@ -81,6 +82,7 @@ def consensus_time_std(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.exact import consensus_time_std
     >>> round(consensus_time_std(Uniform(3), 4, k0=1), 6)  # a geometric wait, with chance 3/4 in each update
     0.166667
     """
@@ -106,6 +108,7 @@ def disordering_time(model: Model | Sizes, N: int, *, log: bool = False) -> floa
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import disordering_time
     >>> round(disordering_time(Model(Uniform(3), q=0.4), 100_000), 4)
     15.0015
     """
@@ -128,6 +131,7 @@ def disordering_time_std(model: Model | Sizes, N: int, *, log: bool = False) -> 
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import disordering_time_std
     >>> round(disordering_time_std(Model(Uniform(3), q=1), 3) ** 2, 6)  # a geometric wait, with chance 1/2
     0.222222
     """
@@ -160,6 +164,7 @@ def attractor_time(
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import attractor_time
     >>> round(attractor_time(Model(Uniform(1), q=1, p=0.75), 2, k0=1), 9)  # c* = 3/4, so the run ends at k = 2
     1.555555556
     """
@@ -196,6 +201,7 @@ def exit_probability(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.exact import exit_probability
     >>> f"{exit_probability(Uniform(3), 1000, k0=100):.8e}"
     '4.78008347e-163'
     """

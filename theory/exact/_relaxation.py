@@ -59,6 +59,7 @@ def relaxation_rate(model: Model | Sizes, N: int, *, log: bool = False) -> float
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import relaxation_rate
     >>> round(relaxation_rate(Model(Uniform(3), q=1, p=0.7), 1000), 9)  # the field alone renews 3 agents an update
     3.0
     """

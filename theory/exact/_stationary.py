@@ -51,6 +51,7 @@ def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> Floats:
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import stationary
     >>> stationary(Model(Uniform(1), q=1), 4) * 16
     array([1., 4., 6., 4., 1.])
     """
@@ -97,6 +98,7 @@ def magnetisation(model: Model | Sizes, N: int) -> float:
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import magnetisation
     >>> round(magnetisation(Model(Uniform(1), q=1), 4), 9)
     0.375
     """
@@ -121,6 +123,7 @@ def susceptibility(model: Model | Sizes, N: int) -> float:
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import susceptibility
     >>> round(susceptibility(Model(Uniform(1), q=1), 4), 9)
     0.4375
     """
@@ -147,6 +150,7 @@ def binder_cumulant(model: Model | Sizes, N: int) -> float:
     Examples
     --------
     >>> from theory import Model, Uniform
+    >>> from theory.exact import binder_cumulant
     >>> round(binder_cumulant(Model(Uniform(1), q=1), 4), 9)
     0.166666667
     """

@@ -55,6 +55,7 @@ def consensus_time(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.fokker_planck import consensus_time
     >>> round(consensus_time(Uniform(3), 10**9), 3)
     13.425
     """
@@ -103,7 +104,8 @@ def disordering_time(model: Model | Sizes, N: Number, *, log: bool = False) -> f
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.fokker_planck import disordering_time
     >>> round(disordering_time(Model(Uniform(3)).at_kappa(1.2), 10**5), 2)
     15.0
     """
@@ -151,6 +153,7 @@ def exit_probability(
     Examples
     --------
     >>> from theory import Uniform
+    >>> from theory.fokker_planck import exit_probability
     >>> round(exit_probability(Uniform(3), 1000, 0.51), 4)
     0.7366
     """

@@ -43,7 +43,8 @@ def magnetisation(model: Model | Sizes, N: Number) -> float:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.fokker_planck import magnetisation
     >>> round(magnetisation(Model(Uniform(3)).at_kappa(1), 10**4), 3)
     0.091
     """
@@ -64,7 +65,8 @@ def susceptibility(model: Model | Sizes, N: Number) -> float:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.fokker_planck import susceptibility
     >>> round(susceptibility(Model(Uniform(3), q=0.2), 10**6), 3)
     1.75
     """
@@ -86,7 +88,8 @@ def binder_cumulant(model: Model | Sizes, N: Number) -> float:
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from theory import Model, Uniform
+    >>> from theory.fokker_planck import binder_cumulant
     >>> round(binder_cumulant(Model(Uniform(3)).at_kappa(1), 10**10), 4)
     0.2705
     """

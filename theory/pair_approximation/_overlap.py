@@ -25,6 +25,12 @@ class Overlap:
         In the hypergraph.
     random : float
         After its memberships are shuffled, which keeps each degree and each size.
+
+    Examples
+    --------
+    >>> from theory.pair_approximation import Overlap
+    >>> Overlap(observed=1.3, random=0.04).is_high
+    True
     """
 
     observed: float

@@ -63,6 +63,7 @@ class Majority(_BuiltIn):
 
     Examples
     --------
+    >>> from theory.rules import Majority
     >>> Majority()(4, 3), Majority()(4, 2), Majority(ties="minus")(4, 2)
     ({4: 1}, {2: 1}, {0: 1})
     """
@@ -96,6 +97,7 @@ class MajorityMinority(_BuiltIn):
 
     Examples
     --------
+    >>> from theory.rules import MajorityMinority
     >>> MajorityMinority(0.8)(3, 2)
     {0: 1/5, 3: 4/5}
     """
@@ -125,6 +127,7 @@ class Contrarians(_BuiltIn):
 
     Examples
     --------
+    >>> from theory.rules import Contrarians
     >>> Contrarians(0.5)(3, 2)
     {0: 1/8, 1: 3/8, 2: 3/8, 3: 1/8}
     """
@@ -149,6 +152,7 @@ class Voter(_BuiltIn):
 
     Examples
     --------
+    >>> from theory.rules import Voter
     >>> Voter()(2, 1)
     {0: 1/2, 2: 1/2}
     """
@@ -176,6 +180,7 @@ class QVoter(_BuiltIn):
 
     Examples
     --------
+    >>> from theory.rules import QVoter
     >>> QVoter(0)(4, 3)
     {3: 3/4, 4: 1/4}
     """

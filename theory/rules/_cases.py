@@ -67,6 +67,7 @@ class Cases(Rule):
 
     Examples
     --------
+    >>> from theory.rules import Cases
     >>> from theory.symbols import l, n
     >>> two_thirds = Cases({3*l > 2*n: {n: 1}, 3*l < n: {0: 1}})
     >>> two_thirds(6, 5), two_thirds(6, 4)

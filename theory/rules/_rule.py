@@ -84,6 +84,7 @@ class Rule:
 
     Examples
     --------
+    >>> from theory.rules import Rule
     >>> unanimity_or_coin = Rule(lambda n, l: {l: 1} if l in (0, n) else {0: 0.5, n: 0.5})
     >>> unanimity_or_coin(3, 1)
     {0: 1/2, 3: 1/2}

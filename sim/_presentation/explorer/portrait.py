@@ -44,13 +44,14 @@ class Portrait:
         self.model, self.N, self.q, self.p = model, N, float(model.q), float(model.p)
         self.flow = flow(model, N)
         self.fixed_points: list[FixedPoint] = self.flow.fixed_points if self.flow.has_drift else []
-        rule = flow(replace(model, q=0), N)
         self.least, self.most = float(model.zealots[0]), 1 - float(model.zealots[1])
         self.c_p = self.least + self.p * (self.most - self.least)
         marks = [*(point.c for point in self.fixed_points), self.c_p]
         close = [centre + side * _NEAR for centre in {self.least, 0.5, self.most, self.c_p} for side in (-1, 1)]
         self.c = np.unique(np.concatenate([np.linspace(0, 1, 801), marks, *close]).clip(self.least, self.most))
-        self.u, self.slope = rule.v(self.c) / rule.mean_size, rule.slope(self.c) / rule.mean_size
+        half = flow(replace(model, q=0.5), N)  # at q = 0 a model whose rule never acts would be refused
+        self.u = 2 * half.v(self.c) / half.mean_size - (self.c_p - self.c)
+        self.slope = 2 * half.slope(self.c) / half.mean_size + 1
 
     def drift(self) -> Floats:
         """v at each c."""

@@ -22,7 +22,7 @@ WIDTH = 150
 def of_rule(portrait: Portrait) -> str:
     """The results that do not depend on q and p."""
     model, N = replace(portrait.model, q=1), portrait.N
-    vote = typeset(theory.drift(replace(model, q=0), N))
+    vote = typeset(_drift_of_the_rule(model, N))
     vote = vote if len(vote) <= WIDTH else r"\sum_n P(n)\, \Delta M_n(c)"
     target = typeset(model.zealots[0] + (1 - sum(model.zealots)) * symbols.p)
     rows = {
@@ -77,6 +77,13 @@ def table(title: str, rows: Mapping[str, str]) -> str:
         for name, entry in rows.items()
     )
     return f'<b>{html.escape(title)}</b><table style="line-height: 1.5">{"".join(lines)}</table>'
+
+
+def _drift_of_the_rule(model: Model, N: int | None) -> Expr:
+    try:
+        return theory.drift(replace(model, q=0), N)
+    except ModelError:  # without the field nothing can move
+        return sympy.Integer(0)
 
 
 def _fixed_points(portrait: Portrait) -> dict[str, str]:

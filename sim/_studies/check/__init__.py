@@ -54,7 +54,8 @@ def check(
 
     Examples
     --------
-    >>> from theory import Uniform
+    >>> from sim import check
+    >>> from theory import Model, Uniform
     >>> check(Model(Uniform(3), q=0.6), 200, runs=200, seed=1).passed
     True
     """

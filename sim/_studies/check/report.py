@@ -41,6 +41,7 @@ class Report:
     Examples
     --------
     >>> import sim
+    >>> import theory
     >>> report = sim.check(theory.Uniform(3), 100, runs=100, seed=1, observables="exit_probability")
     >>> report.passed, report.rows[0].quantity
     (True, 'exit probability, k0 = 47, exact')

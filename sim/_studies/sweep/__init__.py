@@ -95,6 +95,7 @@ def sweep(
 
     Examples
     --------
+    >>> from sim import sweep
     >>> from theory import Uniform
     >>> rows = sweep(Uniform(3), N=[2, 1000], levels=["asymptotic", "exact"])
     >>> rows[["N", "level", "value"]].round(3)
@@ -158,6 +159,7 @@ def read_sweep(store: PathLike) -> pandas.DataFrame:
     Examples
     --------
     >>> import tempfile
+    >>> from sim import read_sweep, sweep
     >>> from theory import Uniform
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = sweep(Uniform(3), 100, runs=50, seed=1, store=folder)

@@ -107,6 +107,7 @@ class S(_OfSize):
 
     Examples
     --------
+    >>> from theory import S
     >>> S(3), S(4), S(11)
     (3, 8, 9614)
     """
@@ -134,6 +135,7 @@ class K(_OfSize):
 
     Examples
     --------
+    >>> from theory import K
     >>> K(3), K(4)
     (3/4, 1/2)
     """

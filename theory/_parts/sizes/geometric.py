@@ -38,6 +38,7 @@ class Geometric(Tailed):
 
     Examples
     --------
+    >>> from theory import Geometric
     >>> Geometric(mean=10).x
     7/8
     """

@@ -88,6 +88,7 @@ class Uniform(Listed):
 
     Examples
     --------
+    >>> from theory import Uniform
     >>> Uniform(3).probabilities
     {3: 1}
     """
@@ -134,6 +135,7 @@ class Empirical(Listed):
 
     Examples
     --------
+    >>> from theory import Empirical
     >>> Empirical({3: 120, 4: 30}).probabilities
     {3: 4/5, 4: 1/5}
     """

@@ -29,7 +29,7 @@ class Poisson(Tailed):
 
     Examples
     --------
-    >>> from theory import critical_q
+    >>> from theory import Poisson, critical_q
     >>> round(float(critical_q(Poisson(4))), 6)
     0.452241
     """

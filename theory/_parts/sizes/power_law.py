@@ -43,6 +43,7 @@ class PowerLaw(Tailed):
 
     Examples
     --------
+    >>> from theory import PowerLaw
     >>> PowerLaw(2.5, eta=0.5).largest(10_000)
     100
     """

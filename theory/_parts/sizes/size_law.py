@@ -58,7 +58,7 @@ class SizeLaw(Tailed):
     Examples
     --------
     >>> import sympy
-    >>> from theory import critical_q
+    >>> from theory import SizeLaw, critical_q
     >>> from theory.symbols import n
     >>> round(float(critical_q(SizeLaw(n**-2 * sympy.exp(-n / 20)))), 6)
     0.58767

@@ -76,6 +76,7 @@ def exit_probability(
     Examples
     --------
     >>> from theory import PowerLaw, Uniform
+    >>> from theory.asymptotic import exit_probability
     >>> round(exit_probability(Uniform(3), 1000, 0.51), 4)
     0.7365
     >>> round(exit_probability(PowerLaw(2), 10**6, 0.502, law="limit"), 4)

@@ -126,6 +126,8 @@ def check_regime(
     Examples
     --------
     >>> from theory import PowerLaw
+    >>> from theory.asymptotic import check_regime
+    >>> from theory.symbols import N
     >>> check = check_regime("mean_leverage", PowerLaw(2.45))
     >>> check.holds, round(check.ratio, 6), round(check.exponent, 6)
     (True, 1.0, 0.05)

@@ -69,6 +69,7 @@ def leading(quantity: str, model: Model | Sizes, *, balanced: bool = True) -> Ex
     Examples
     --------
     >>> from theory import PowerLaw
+    >>> from theory.asymptotic import leading
     >>> leading("mean_size", PowerLaw(1.5))
     2*sqrt(N)/zeta(3/2, 3)
     >>> leading("critical_q", PowerLaw(1.5))

@@ -84,6 +84,7 @@ def regimes(*quantities: str, eta: Number | None = None) -> Regimes:
 
     Examples
     --------
+    >>> from theory.asymptotic import regimes
     >>> regimes("mean_size", "critical_q")
     α             ⟨n⟩             q_c
     0 < α < 1     N               1 - N^(-1/2)
