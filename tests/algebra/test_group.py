@@ -1,5 +1,6 @@
 """Sums over a group, derived for every n, against the rule's own outcomes added one by one."""
 
+import itertools
 import math
 
 import mpmath
@@ -41,7 +42,7 @@ def by_outcomes(rule, kind, size, point=c, order=0):
     measure = {"drift": lambda d: d, "square": lambda d: d * d, "gain": lambda d: max(d, 0)}[kind]
     means = [sum(w * measure(after - k) for after, w in rule(size, k).items()) for k in range(size + 1)]
     for step in range(order):
-        means = [(size - step) * (up - down) for down, up in zip(means, means[1:], strict=False)]
+        means = [(size - step) * (up - down) for down, up in itertools.pairwise(means)]
     m = len(means) - 1
     return sum(mean * math.comb(m, k) * point**k * (1 - point) ** (m - k) for k, mean in enumerate(means))
 

@@ -159,7 +159,7 @@ def test_a_step_can_be_taken_out_and_worked_on():
     area = quad(sympy.lambdify(integral.variables, integral.function), 0, 50)[0]
     assert float(transform.subs(integral, area)) == pytest.approx(float(derivation.result * sympy.zeta(4, 3)), rel=1e-6)
     part = derivation.steps[1]
-    assert sympy.expand((part.source.subs(n, 6).doit() - part.right.subs(n, 6))) == 0
+    assert sympy.expand(part.source.subs(n, 6).doit() - part.right.subs(n, 6)) == 0
 
 
 def test_it_shows_its_proofs_and_pickles_with_them():

@@ -11,7 +11,7 @@ import psutil
 from .errors import ModelError
 
 _SHARE = 0.8
-"""One request may take this much of what is free. The rest is for its temporaries, and for whatever shows the result."""
+"""One request may take this much of what is free. The rest is for its temporaries, and for showing the result."""
 
 _SMALL = 2**24
 """Fewer bytes than this are taken without a look at the limits, which would cost more than the work."""

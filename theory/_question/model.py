@@ -65,7 +65,8 @@ class Model:
         if not isinstance(self.sizes, Sizes):
             raise ModelError(
                 f"{reprlib.repr(self.sizes)} is no distribution of sizes; "
-                "give Uniform(n), Geometric(mean=...), Poisson(mu), PowerLaw(alpha), SizeLaw(weight) or Empirical({...})"
+                "give Uniform(n), Geometric(mean=...), Poisson(mu), PowerLaw(alpha), SizeLaw(weight) "
+                "or Empirical({...})"
             )
         if not isinstance(self.rule, Rule):
             raise ModelError(f"the rule {reprlib.repr(self.rule)} is no Rule; write rules.Rule(function)")
