@@ -31,7 +31,9 @@ def test_it_tends_to_the_well_mixed_threshold():
 def test_it_is_proved_and_exported():
     derivation = pair_approximation.derive(Uniform(3), degree=d)
     assert derivation.verify().proved
-    assert r"\sqrt{36 d^{2} - 96 d + 49}" in theory.latex(derivation)
+    text = theory.latex(derivation)
+    assert r"\sqrt{49 - 96 d + 36 d^{2}}" in text
+    assert text.count("lambda_c") == text.count(r"\lambda_c") > 0
 
 
 @pytest.mark.parametrize("index", [-6, -4, -2, -1])

@@ -1,7 +1,6 @@
 """Where a result holds: conditions that numbers decide, and cases for the symbols that remain."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import reduce
 from typing import NamedTuple
 
 import sympy
@@ -59,7 +58,10 @@ def each_case(value: Expr, change: Callable[[Expr], Expr]) -> Expr:
 def where(value: Expr, test: Callable[[Expr], Boolean]) -> Boolean:
     """Where an expression with cases passes a test."""
     verdicts = [(case, false if part is nan else test(part)) for part, case in cases_of(value)]
-    return reduce(lambda otherwise, verdict: _choice(*verdict, otherwise), reversed(verdicts), false)
+    passes = false
+    for case, verdict in reversed(verdicts):
+        passes = _choice(case, verdict, passes)
+    return passes
 
 
 def _choice(case: Boolean, then: Boolean, otherwise: Boolean) -> Boolean:

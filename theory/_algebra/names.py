@@ -42,6 +42,7 @@ LATEX = {
     "L_field_n": r"L^{\mathrm{FD}}_n",
     "gamma": r"\gamma",
     "lambda": r"\lambda",
+    "lambda_c": r"\lambda_c",
     "mu": r"\mu",
     "mu_0": r"\mu_0",
     "mu_1": r"\mu_1",

@@ -18,6 +18,8 @@ from .reduction import Form, Growth, reduced
 
 HALF = S.Half
 
+PieceKind = Literal["one", "at_least", "exactly"]
+
 
 class Piece(NamedTuple):
     """`factor` times 1, P(l ≥ cut) or P(l = cut), where l is binomial with n and c.
@@ -26,7 +28,7 @@ class Piece(NamedTuple):
     """
 
     factor: Expr
-    kind: Literal["one", "at_least", "exactly"] = "one"
+    kind: PieceKind = "one"
     cut: Expr = S.Zero
 
     def of_size(self, size: int) -> Poly:

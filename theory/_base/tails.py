@@ -156,7 +156,8 @@ def _integral(ctx: Context, s: Real, a: Real, z: Real) -> Real:
 def _times_power(ctx: Context, peak: Peak, r: int, s: Real, first: int, unit: Real) -> Iterator[int]:
     """The series in first/j of the peak times (1 + r/mj)^(−s), in fixed point."""
     bits, coefficient = ctx.prec + GUARD, _scaled_series(ctx, peak, first, unit)
-    known, binomials, exponent = [], [1 << bits], ctx.to_fixed(s, bits)
+    known: list[int] = []
+    binomials, exponent = [1 << bits], ctx.to_fixed(s, bits)
     for k in count():
         known.insert(0, coefficient(k))
         yield sum(map(operator.mul, known, binomials)) >> bits

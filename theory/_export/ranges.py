@@ -22,8 +22,9 @@ def in_unit_interval(formula: Expr, conditions: list[Condition]) -> tuple[Expr, 
 
 def _is_solvable(relation: Relational) -> bool:
     polynomial = (relation.lhs - relation.rhs).as_poly(c) if relation.free_symbols == {c} else None
-    is_plain = polynomial is not None and all(number.is_Rational for number in polynomial.coeffs())
-    return is_plain and relation.rel_op in ("<=", ">=") and polynomial.degree() <= HIGHEST_DEGREE
+    if polynomial is None or not all(number.is_Rational for number in polynomial.coeffs()):
+        return False
+    return relation.rel_op in ("<=", ">=") and polynomial.degree() <= HIGHEST_DEGREE
 
 
 def _stretches(relation: Relational) -> Boolean:
@@ -31,7 +32,7 @@ def _stretches(relation: Relational) -> Boolean:
     roots = [root for root in dict.fromkeys(sympy.real_roots(relation.lhs - relation.rhs)) if 0 < root < 1]
     marks = [S.Zero, *(root.evalf(30) if root.has(sympy.CRootOf) else root for root in roots), S.One]
     found = []
-    for holds, run in groupby(pairwise(marks), key=lambda ends: relation.subs(c, (sum(ends) / 2).evalf(30))):
+    for holds, run in groupby(pairwise(marks), key=lambda ends: relation.subs(c, (sympy.Add(*ends) / 2).evalf(30))):
         ends = [end for stretch in run for end in stretch]
         found += [And(c >= ends[0] if ends[0] != 0 else true, c <= ends[-1] if ends[-1] != 1 else true)] * bool(holds)
     return Or(*found)

@@ -172,9 +172,10 @@ def _drift_as_one_sum(argument: Argument) -> Expr | None:
     """Σ P(n) n [(1 − q) I + qp − c], or the like for another rule without zealots."""
     model, table = argument.model, argument.means.weights.table
     is_n_free = len(table) != 1 and n not in model.sizes.free_symbols
-    if model.zealots or model.rule._cases is None or not (is_n_free or table == ((n, 1),)):
+    term = summand(model.rule, "drift")
+    if model.zealots or term is None or not (is_n_free or table == ((n, 1),)):
         return None
-    of_rule = of_size(summand(model.rule, "drift"), n)
+    of_rule = of_size(term, n)
     if of_rule.has(sympy.Piecewise, sympy.floor):
         return None
     by_field = field_factors("drift", argument.field.p, model.zealots)[1]

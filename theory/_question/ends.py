@@ -3,7 +3,7 @@
 Throughout, N=None means N → ∞, and N may be a symbol.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sympy import Expr, Integer
 
@@ -12,7 +12,7 @@ from theory._base.numbers import show
 
 from .model import Model, rule_sizes
 
-Population = int | Expr | None
+Population: TypeAlias = int | Expr | None
 
 
 class Ends(NamedTuple):

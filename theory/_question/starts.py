@@ -3,6 +3,7 @@
 import reprlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +12,7 @@ from sympy import Expr
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, exact, integer, nearest, probability, refuse_symbols
 
-Numbers = Number | Sequence[Number] | NDArray[np.number]
+Numbers: TypeAlias = Number | Sequence[Number] | NDArray[np.number]
 """One number, or an array of them."""
 
 Value = float | NDArray[np.float64]
@@ -85,7 +86,8 @@ def _time(value: Number) -> float:
 
 
 def _counts(states: range, k0: Numbers) -> Starts:
-    array, least, most = np.asarray(k0), states[0], states[-1]
+    array: np.ndarray = np.asarray(k0)
+    least, most = states[0], states[-1]
     if array.dtype.kind not in "iu" or not np.all((array >= least) & (array <= most)):
         try:
             array = np.array([integer(value, "k0", least, most) for value in _flat(k0)], np.int64)

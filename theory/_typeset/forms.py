@@ -229,7 +229,7 @@ class _Search:
     def _product(self, factors: Factors) -> Expr:
         """The root may take in powers of its radicand, as in (1 − x²)^(−3/2)."""
         r = None if self.root is None else self.field.ring.gens[self.root]
-        if factors.get(r) != 1 or not self.square.denom.is_one:
+        if self.root is None or factors.get(r) != 1 or not self.square.denom.is_one:
             return self._plain_product(factors)
         radicand, square = self.masked[self.root].base, self._factors(self.square.numer)
         rests = {k: _over(factors, {r: 1} | {f: k * power for f, power in square.items()}) for k in range(-5, 3)}

@@ -79,7 +79,7 @@ def _letter_of(total: SizeSum) -> str | None:
     """A and K for the sums of a_n and K_n, as in the paper's A(α). Z, Z1 and Z2 for those of 1, n and n²."""
     if letter := own_letter(total.summand, total.c):
         return letter.upper()
-    letters = {power(0): "Z", power(1): "Z1", power(2): "Z2"}
+    letters: dict[object, str] = {power(0): "Z", power(1): "Z1", power(2): "Z2"}
     return None if is_zeta(total.weights, total.summand) else letters.get(total.summand)
 
 

@@ -36,7 +36,9 @@ class Quotient(NamedTuple):
 
     @classmethod
     def of(cls, product: Expr) -> "Quotient":
-        number, above, below = sympy.S.One, [], []
+        number = sympy.S.One
+        above: list[Expr] = []
+        below: list[Expr] = []
         for factor in _oriented(_factors(product)):
             if factor.is_Rational:
                 number *= factor

@@ -113,7 +113,7 @@ def _tied_pairs(sizes: Integers, loyal: Floats, converted: Floats) -> Iterator[t
             for count, chance in enumerate(pair):
                 longer[count : count + len(law)] += chance * law
             law = longer
-        yield index, law
+        yield int(index), law
 
 
 def _last_outcomes(wins: Floats, sizes: Integers) -> tuple[Floats, Floats, Floats]:

@@ -123,7 +123,9 @@ class _Equations:
 
 def _fixed_point(step: Callable[[Floats], Floats], start: Floats, tolerance: float) -> Floats | None:
     """Plain iteration until the steps are short, so that it finds a stable point; then Anderson's extrapolation."""
-    point, images, residuals = start, [], []
+    point = start
+    images: list[Floats] = []
+    residuals: list[Floats] = []
     for _ in range(500):
         image = step(point)
         distance = np.abs(image - point).max()

@@ -3,6 +3,7 @@
 import reprlib
 import warnings
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from theory.rules import Majority
 from ._closure import Closure, Floats, Integers
 from ._overlap import overlap
 
-Degree = Number | Mapping[Number, Number]
+Degree: TypeAlias = Number | Mapping[Number, Number]
 
 _SEPARATE = 64
 """Up to this size, each size has equations of its own."""
@@ -103,4 +104,5 @@ def _gather(sizes: Integers, seats: Floats) -> tuple[Integers, Floats]:
     place = np.interp(np.log(sizes), np.log(grid), np.arange(len(grid)))
     below = np.minimum(place.astype(int), len(grid) - 2)
     upper_part = seats * (place - below)
-    return grid, np.bincount(below, seats - upper_part, len(grid)) + np.bincount(below + 1, upper_part, len(grid))
+    gathered = np.bincount(below, seats - upper_part, len(grid)) + np.bincount(below + 1, upper_part, len(grid))
+    return grid, gathered.astype(float)

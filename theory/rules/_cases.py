@@ -165,7 +165,8 @@ class Cases(Rule):
         ordered, first = in_order(cuts)
         if math.lcm(*(cut.a for cut in ordered)) > MAX_PERIOD:
             return None
-        starts, polynomials = [], []
+        starts: list[Cut] = []
+        polynomials: list[Expr] = []
         for cut in ordered:
             group = first + 1, cut.line(first + 1)
             moment = self._becomes(*group).moment(kind, lambda after: kind in _SMOOTH or rises[after](*group))  # noqa: B023

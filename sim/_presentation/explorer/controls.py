@@ -82,7 +82,7 @@ class Controls(widgets.HBox):
 
     def model(self) -> Model:
         zealots = tuple(slider.value for slider in self.zealots)
-        return Model(self.sizes.chosen(), self.q.value, self.p.value, self.rule.chosen(), zealots)
+        return Model(self.sizes.chosen(), self.q.value, self.p.value, self.rule.chosen(), zealots)  # type: ignore[arg-type]
 
     def population(self) -> int | None:
         return self.N.value if self.N.value in POPULATIONS else None

@@ -16,7 +16,7 @@ from theory.rules import Majority
 from theory.symbols import n
 
 from .forms import of_size
-from .moments import summand
+from .moments import stated_summand
 from .slope import EXACT_UP_TO
 from .strands import HALF
 
@@ -77,7 +77,7 @@ class _OfSize(sympy.Function):
 
     @classmethod
     def _imp_(cls, size: np.ndarray) -> np.ndarray:
-        return _as_function(cls)(size + 0.0)
+        return _as_function(cls)(size + 0.0)  # type: ignore[arg-type]
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         name = f"{type(self).__name__}_{{{printer._print(self.args[0])}}}"
@@ -114,7 +114,7 @@ class S(_OfSize):
 
     @classmethod
     def _closed_form(cls, size: Expr) -> Expr:
-        return 2 ** (size - 2) * of_size(summand(Majority(), "drift"), size, HALF, 1)
+        return 2 ** (size - 2) * of_size(stated_summand(Majority(), "drift"), size, HALF, 1)
 
 
 @public("theory")
@@ -142,4 +142,4 @@ class K(_OfSize):
 
     @classmethod
     def _closed_form(cls, size: Expr) -> Expr:
-        return of_size(summand(Majority(), "square"), size, HALF)
+        return of_size(stated_summand(Majority(), "square"), size, HALF)

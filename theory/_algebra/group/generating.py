@@ -112,12 +112,13 @@ def _total(form: NormalForm, weight: _Weight) -> Closed:
     """The cuts at the two ends are collected apart from the rest, since they share no denominator with it."""
     begin = max(weight.first, len(form.small) + 1)
     small = sympy.Add(*(weight.at(size) * form.at(size) for size in range(weight.first, begin)))
-    totals, single, parts = {HALF: small}, small, []
+    totals, single = {HALF: small}, small
+    parts: tuple[Weighted, ...] = ()
     for slope, term in _terms(form, weight, begin):
         closed = _summed(term)
         totals[slope] = totals.get(slope, 0) + closed.value
-        single, parts = single + closed.single, [*parts, *closed.parts]
-    return Closed(with_common_factor(collected(total, X) for total in totals.values()), single, tuple(parts))
+        single, parts = single + closed.single, parts + closed.parts
+    return Closed(with_common_factor(collected(total, X) for total in totals.values()), single, parts)
 
 
 def _terms(form: NormalForm, weight: _Weight, begin: int) -> Iterator[tuple[Expr, _Term]]:

@@ -33,7 +33,7 @@ def is_zero(expression: Expr) -> bool:
 
 class _Parts:
     def __init__(self) -> None:
-        self.named: dict[object, sympy.Dummy] = {}
+        self.named: dict[Expr, sympy.Dummy] = {}
         self.radicands: dict[sympy.Dummy, Expr] = {}
         self.places: list[tuple[Place, Expr]] = []
         self.rational: Callable[[Expr], Expr] = cache(self._rational)

@@ -85,3 +85,10 @@ def _where_possible(rule: Rule, kind: str, size: int) -> Expr:
         return by_outcomes(rule, kind, size)
     except ModelError:
         return sympy.nan
+
+
+def stated_summand(rule: Rule, kind: str) -> Summand:
+    """The summand of a rule that is known to have one."""
+    found = summand(rule, kind)
+    assert found is not None, f"{rule} has only tables"
+    return found

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Rational
 
-from theory._algebra.summand import Piece, Summand
+from theory._algebra.summand import Piece, PieceKind, Summand
 from theory.symbols import c, n
 
 from .binomial import B, at_least
@@ -81,7 +81,7 @@ def _polynomial(summand: Summand, size: int) -> Expr:
 
 def _derivative(pieces: Sequence[Piece], order: int, point: Expr) -> list[Piece]:
     """T′ = k B/c, and B′ = [k/c − (n − k)/(1 − c)] B."""
-    factors: dict[tuple[str, Expr], Expr] = {}
+    factors: dict[tuple[PieceKind, Expr], Expr] = {}
     for factor, kind, k in pieces:
         factors[kind, k] = factors.get((kind, k), 0) + sympy.S(factor)
     for _ in range(order):
@@ -90,12 +90,13 @@ def _derivative(pieces: Sequence[Piece], order: int, point: Expr) -> list[Piece]
             if kind != "one":
                 rate = k / c - (n - k) / (1 - c) * int(kind == "exactly")
                 factors["exactly", k] = sympy.factor(factors.get(("exactly", k), 0) + factor * rate)
-    return [Piece(factor.xreplace({c: point}), *key) for key, factor in factors.items()]  # type: ignore[arg-type]
+    return [Piece(factor.xreplace({c: point}), *key) for key, factor in factors.items()]
 
 
 def _strand(pieces: Sequence[Piece], residue: int, point: Expr) -> Strand:
     pieces = list(_mirrored(pieces)) if point == HALF else pieces
-    plain, edges = sympy.Add(*(piece.factor for piece in pieces if piece.kind == "one")), []
+    plain = sympy.Add(*(piece.factor for piece in pieces if piece.kind == "one"))
+    edges: list[Edge] = []
     for slope in sorted({piece.cut.diff(n) for piece in pieces if piece.kind != "one"}):
         alike = tuple(piece for piece in pieces if piece.kind != "one" and piece.cut.diff(n) == slope)
         constant, edge = _edge(alike, slope, residue % slope.q, point)

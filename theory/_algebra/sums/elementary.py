@@ -100,7 +100,7 @@ def _polynomial_in_n(summand: Summand, point: Expr) -> list[Expr] | None:
 @lru_cache(maxsize=4096)
 def _excess(summand: Summand, point: Expr, size: int) -> Expr:
     """What one size contributes beyond the polynomial in n."""
-    general = sympy.Add(*(a * size**k for k, a in enumerate(_polynomial_in_n(summand, point))))
+    general = sympy.Add(*(a * size**k for k, a in enumerate(_polynomial_in_n(summand, point) or ())))
     return sympy.factor(summand.of_size(size, point) - general)
 
 
@@ -114,7 +114,7 @@ def closed_series(weights: Weights, summand: Summand, point: Expr) -> Expr | Non
     if weights.largest != oo or weights.exponent is not None or weights.decay is None or not weights.decay.fast:
         return None
     aside = {symbol: sympy.Dummy(**symbol.assumptions0) for symbol in weights.free_symbols & {n, c}}
-    weight = weights.formula.xreplace(aside | {SIZE: n})
+    weight = weights.of_size.xreplace(aside | {SIZE: n})
     closed = _derived(
         summand, point, lambda at, order: group.closed_sum(summand.plain, weight, weights.first, at, order)
     )

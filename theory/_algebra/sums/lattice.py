@@ -53,7 +53,7 @@ class Lattice(NamedTuple):
         if self._is_power:
             shared, classes = _peaks(ctx, rationals, a)
             first = max(m * self.first, self.weights.first)
-            return peak_sum(ctx, real(ctx, self.weights.exponent - shared), classes, first, self.weights.last)
+            return peak_sum(ctx, real(ctx, self._exponent - shared), classes, first, self.weights.last)
         term = self.term(rationals)
         segments = (segment for segment in self._segments() if not segment.is_empty)
         return ctx.fsum(mesh.sum(lambda j: peak_height(ctx, j, m, a) * term(j), part) for mesh, part, _ in segments)
@@ -67,7 +67,7 @@ class Lattice(NamedTuple):
         """term(j) + term(j + 1) + ..., at each node j of a lattice that may end earlier than this one."""
         if self._has_known_tails(rationals):
             return {j: self._known_tail(rationals, j) for j, _ in within.nodes(are_even=are_even, with_gaps=True)}
-        beyond = self._replace(first=within.weights.last // self.period + 1)
+        beyond = self._replace(first=within.weights.last // self.period + 1)  # type: ignore[arg-type]
         rest = beyond.sum(rationals) if within.weights.last < self.weights.last else self.ctx.zero
         tails: dict[Real, Real] = {}
         for mesh, stretch, is_empty in reversed(list(within._segments(are_even))):
@@ -93,7 +93,7 @@ class Lattice(NamedTuple):
         """The periods at both ends of the range may lack some of their sizes."""
         numbers, m = self.weights.numbers, self.period
         smooth = numbers.stretch(self.ctx, self.growth, m)
-        last = numbers.last // m if isinstance(smooth.last, int) else smooth.first - 1
+        last: Real = numbers.last // m if isinstance(smooth.last, int) else smooth.first - 1
         yield self._gap(0, numbers.first // m - 1)
         yield self._singly(numbers.first // m, min(last, smooth.first - 1))
         yield Segment(numbers.mesh(self.ctx, self.growth, m), smooth._replace(scale=math.inf) if are_even else smooth)
@@ -108,6 +108,11 @@ class Lattice(NamedTuple):
     @property
     def _is_power(self) -> bool:
         return self.weights.exponent is not None and abs(real(self.ctx, self.weights.exponent)) < STEEP
+
+    @property
+    def _exponent(self) -> Expr:
+        assert self.weights.exponent is not None, "only a power has one"
+        return self.weights.exponent
 
     def _has_known_tails(self, rationals: Rationals) -> bool:
         are_polynomials = all(len(_coefficients(rational, 1, 0)[1]) == 1 for rational in rationals)
@@ -129,9 +134,11 @@ class Lattice(NamedTuple):
         """Σ n^k ω(n) over n = mj + r with j from low to high."""
         ctx = self.ctx
         if self._is_power:
-            s, shift = real(ctx, self.weights.exponent - k), ctx.mpf(r) / m if r else 0
+            s, shift = real(ctx, self._exponent - k), ctx.mpf(r) / m if r else 0
             return (m**-s if m > 1 else 1) * power_sum(ctx, s, low + shift, high + shift)
-        scale, power, rate = _as_geometric(self.weights)
+        geometric = _as_geometric(self.weights)
+        assert geometric is not None, "no other weights have known tails"
+        scale, power, rate = geometric
         is_cut = high < math.inf and m * (high - low) * real(ctx, rate) < 4 * ctx.prec
         ends = [m * low + r, m * (high + 1) + r][: 1 + is_cut]
         return real(ctx, scale) * geometric_sum(ctx, rate, k + power, m, *ends)

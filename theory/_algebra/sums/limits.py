@@ -37,7 +37,7 @@ def series(node: SizeSum, x: Symbol, order: int, logx: Expr | None, cdir: int) -
     if x in weights.largest.free_symbols:
         raise ModelError("a sum has no power series in its cutoff; take a limit, or see asymptotic.leading")
     if (step := _valuation(node, x)) is not None:  # each size is smaller than the last by x^step
-        first = weights.formula.xreplace({SIZE: Integer(weights.first)}).as_leading_term(x).as_coeff_exponent(x)[1]
+        first = weights.of_size.xreplace({SIZE: Integer(weights.first)}).as_leading_term(x).as_coeff_exponent(x)[1]
         head = _head(node, max(1, int(sympy.ceiling((order - first) / step))))
         return head._eval_nseries(x, order, logx, cdir) + Order(x**order, x)
     terms = takewhile(lambda term: term[0] < order, _taylor(node, x, strict=True))
@@ -99,7 +99,7 @@ def _valuation(node: SizeSum, x: Symbol) -> Expr | None:
     bases = [factor.as_base_exp() for factor in sympy.Mul.make_args(formula) if factor.has(x)]
     if any(base.has(SIZE) or exponent.has(x) or exponent.diff(SIZE).has(SIZE) for base, exponent in bases):
         return None
-    step = sum(base.as_leading_term(x).as_coeff_exponent(x)[1] * exponent.diff(SIZE) for base, exponent in bases)
+    step = sympy.Add(*(base.as_leading_term(x).as_coeff_exponent(x)[1] * power.diff(SIZE) for base, power in bases))
     return step if step.is_positive else None
 
 
@@ -118,9 +118,9 @@ def _singular(node: SizeSum, x: Symbol) -> Expr | None:
     weights, decay = node.weights, node.weights.decay
     if x in weights.largest.free_symbols:
         return _long(node, x)
-    if decay is None or not weights.formula.has(x):
+    if decay is None or not weights.of_size.has(x):
         return None
-    step = (weights.formula.xreplace({SIZE: S(weights.first + k)}) for k in (1, 0))
+    step = (weights.of_size.xreplace({SIZE: S(weights.first + k)}) for k in (1, 0))
     if sympy.limit(sympy.powsimp(next(step) / next(step), force=True), x, oo) == 0:
         return _steep(node)
     if weights.largest != oo:
@@ -142,7 +142,7 @@ def _steep(node: SizeSum) -> Expr:
     sizes = LEADING_SIZES if weights.largest.is_number else 1
     if weights.largest.is_number and weights.first + sizes > weights.last:
         return _head(node, sizes)
-    return _head(node, sizes) + REST * weights.formula.xreplace({SIZE: Integer(weights.first + sizes)})
+    return _head(node, sizes) + REST * weights.of_size.xreplace({SIZE: Integer(weights.first + sizes)})
 
 
 def _long(node: SizeSum, x: Symbol) -> Expr:
@@ -173,6 +173,7 @@ def _long(node: SizeSum, x: Symbol) -> Expr:
 def _one_size(node: SizeSum, size: Expr) -> Expr:
     """Away from its cuts, a large group acts for certain."""
     form = node.summand.form
+    assert form is not None, "a table has no symbolic size"
     limits = set(form.limits(node.c))
     if not node.c.is_number or len(limits) > 1 or any(edge.slope == node.c for edge in form.edges):
         raise ModelError(f"the limit of {node} for a large group is not known here; give c a value off the cuts")

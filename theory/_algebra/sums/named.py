@@ -12,6 +12,7 @@ from sympy import Expr, S, Symbol, oo
 from sympy.printing.printer import Printer
 
 from theory._algebra.polynomials import tidy
+from theory._algebra.summand import Summand
 from theory._base.errors import ModelError
 from theory._base.numbers import exact
 from theory._parts.sizes import Weights
@@ -22,6 +23,7 @@ from . import elementary, limits, printing
 from .evaluation import Term, divergence, value
 from .kernel import Kernel, from_code
 from .summands import power
+from .tabulated import Tabulated
 
 EXPANDED = 400
 """`doit`, `expand` and `simplify` write out sums over sizes up to this one."""
@@ -36,7 +38,7 @@ def total(weights: Weights, summand: Term, point: Expr = S.Half) -> Expr:
         return factor * total(weights, regular, point)
     if weights.formula is None and weights.free_symbols and (len(weights.table) > 1 or weights.table[0][1] != 1):
         return sympy.Add(*(w * total(Weights.of_table([(size, 1)]), summand, point) for size, w in weights.table))
-    if summand.form is None:
+    if isinstance(summand, Tabulated):
         known = elementary.of_tabulated(weights, summand, point)
     else:
         known = _unnamed(weights, summand, point)
@@ -55,7 +57,7 @@ def chord(weights: Weights, summand: Term, point: Expr) -> Expr:
     return sympy.Piecewise((slope, sympy.Eq(point, S.Half)), (total(weights, summand, point) / (point - S.Half), True))
 
 
-def _unnamed(weights: Weights, summand: Term, point: Expr) -> Expr | None:
+def _unnamed(weights: Weights, summand: Summand, point: Expr) -> Expr | None:
     if weights.formula is None and not weights.largest.is_number:
         is_simple = point in (0, S.Half, 1) or not summand.form.edges
         return elementary.of_one_size(summand, weights.largest, point) if is_simple else None
@@ -150,7 +152,7 @@ class SizeSum(sympy.Function):
         if symbol in weights.largest.free_symbols:
             raise ModelError(f"{self} has no derivative in {symbol}, which counts whole sizes; take a difference")
         parts = [self.c.diff(symbol) * self.but(summand=summand.derivative())] if self.c.has(symbol) else []
-        if symbol in summand.free_symbols:
+        if isinstance(summand, Summand) and symbol in summand.free_symbols:
             parts.append(self.but(summand=summand.diff(symbol)))
         if symbol in weights.free_symbols:
             parts += [rate * self.but(each) for rate, each in weights.derivative(symbol)]

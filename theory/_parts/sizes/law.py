@@ -211,7 +211,8 @@ class Tailed(Sizes):
 
     def _words(self, typeset: Typesetter, N: Expr) -> str:
         named = {symbol.name: symbol for symbol in self._parameters}
-        weight = type(self)(**named, n_min=self.n_min)._weight(symbols.n) if named else self._weight(symbols.n)
+        family: Callable[..., Tailed] = type(self)
+        weight = (family(**named, n_min=self.n_min) if named else self)._weight(symbols.n)
         sizes = rf"{self.n_min} \le n \le {typeset(self.largest(N))}"
         return rf"The size of a group has the law $P(n) \propto {typeset(weight)}$ for ${sizes}$"
 

@@ -58,7 +58,7 @@ class Numbers:
         def weight(n: Real) -> Real:
             if isinstance(n, int) and not first <= n <= last:
                 return ctx.zero
-            if n > far:  # the formula would need ever more digits, and is a power by now
+            if decay and n > far:  # the formula would need ever more digits, and is a power by now
                 return weight(far) * (n / far) ** real(ctx, decay.power)
             return value_at(ctx, formula, n)
 
@@ -156,7 +156,7 @@ class Numbers:
         if self.decay is None:
             sizes = sizes[:32]
         logs = log_values(self.formula, sizes)
-        logs[np.isnan(logs)] = log_values(-self.formula, sizes[np.isnan(logs)])
+        logs[np.isnan(logs)] = log_values(-self.weights.of_size, sizes[np.isnan(logs)])
         return sizes, np.maximum(logs, -1e300)
 
     @cached_property

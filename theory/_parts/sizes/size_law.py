@@ -86,7 +86,7 @@ class SizeLaw(Tailed):
         self._check(Weights(formula, low, self.largest()))
 
     def _check(self, weights: Weights) -> None:
-        formula, decay = weights.formula, weights.decay
+        formula, decay = weights.of_size, weights.decay
         if formula.is_negative:
             raise weights.negative_at(self.n_min)
         if not formula.free_symbols - {SIZE}:

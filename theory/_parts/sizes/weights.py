@@ -47,6 +47,12 @@ class Weights:
             peak = 0 if weights.is_plain and first < 100 else weights.numbers.log_peak
         return Weights(formula * sympy.exp(-round(peak)), first, largest) if 200 < abs(peak) < 1e15 else weights
 
+    @property
+    def of_size(self) -> Expr:
+        """The formula, where it is known that there is one."""
+        assert self.formula is not None, "a table has no formula"
+        return self.formula
+
     @cached_property
     def free_symbols(self) -> frozenset[Symbol]:
         parts = [self.largest, *([part for pair in self.table for part in pair] or [self.formula])]

@@ -79,6 +79,7 @@ class Values:
         name, norm = mean_of(kind.name, point, int(order)), self._total("size", sympy.S.Half, 0)
         if (converges := self.means.converges(name)) is sympy.true:
             return self._total(kind.name, point, int(order)) / norm
+        assert self.weights.power_tail is not None, "only a power's mean can diverge"
         (coefficient, power), (constant, alpha) = self.means.growth(name), self.weights.power_tail
         finite = sympy.nan if converges is sympy.false else self.means.total(name)
         return (
@@ -94,7 +95,7 @@ class Values:
         if total.has(SizeSum) or weights.largest != oo:
             return total
         term = Summand("", "", (), ((Piece(n**order),),)) if kind == "size" else summand(self.rule, kind)
-        weight = weights.formula.xreplace({SIZE: n})
+        weight = weights.of_size.xreplace({SIZE: n})
         closed = _closed(term, weight, weights.first, point, order * (kind != "size"))
         return total if closed is None else closed
 
@@ -146,7 +147,7 @@ def _moment(rule: Rule, kind: str, size: Expr, point: Expr, order: Expr) -> Expr
     if size.is_Integer and (size <= BY_OUTCOMES or term is None or size <= len(term.small)):
         is_impossible = term is not None and size <= len(term.small) and term.small[size - 1] is sympy.nan
         value = sympy.nan if is_impossible else by_outcomes(rule, kind, int(size))
-    elif size.is_Integer:
+    elif size.is_Integer and term is not None:
         return of_size(term, size, point, order)  # an earlier step proves this form
     else:
         _derived(rule, kind)

@@ -7,6 +7,7 @@ has settled and every cut lies within the group, so that the claim is one identi
 import math
 from collections.abc import Callable, Iterator
 from itertools import chain, pairwise, product
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr, Piecewise, Tuple, nan, oo
@@ -25,7 +26,7 @@ MOST_READ = 64
 MOST_CONDITIONS = 8
 
 InGroup = Callable[[Expr], Expr]
-Claim = Tuple
+Claim: TypeAlias = Tuple
 """A source and a right side."""
 
 

@@ -3,6 +3,8 @@
 Most steps are identities in those, whatever their values are.
 """
 
+from functools import partial
+
 import sympy
 from sympy import Expr
 from sympy.core.symbol import Str
@@ -37,7 +39,7 @@ class Unreadable(Exception):
 def formal(side: Expr, known: dict[Expr, Expr], p: Expr) -> Expr:
     """With the earlier results in place of their names, and every operation done. The field points up with chance p."""
     side = side.replace(_is_calculus, _worked_out).xreplace(known)
-    side = side.replace(Jump, lambda *args: _jump(*args, p))
+    side = side.replace(Jump, partial(_jump, p=p))
     return side.replace(lambda part: isinstance(part, Pending | Mean), _done)
 
 

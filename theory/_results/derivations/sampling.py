@@ -1,6 +1,7 @@
 """Compare two sides at sample points, where no proof was found. The points lie where the functions vary."""
 
 from collections.abc import Callable, Iterator
+from operator import methodcaller
 
 import sympy
 from sympy import Expr, Rational, nan
@@ -51,7 +52,7 @@ def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
     for k in range(rounds):
         point = {symbol: values[k % len(values)] for symbol, values in choices.items()}
         if c in claim.free_symbols:
-            fractions = _fractions(claim, model, N, lambda formula, point=point: formula.subs(point))
+            fractions = _fractions(claim, model, N, methodcaller("subs", point))
             yield from (
                 point | {c: fraction} for fraction in (fractions[k % 2 :: 2] if point else fractions[k::rounds])
             )
