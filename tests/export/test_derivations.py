@@ -20,7 +20,7 @@ def heavy():
 
 def test_it_goes_from_the_sum_to_the_boundary(heavy):
     text = latex(heavy)
-    marks = [r"\sum_{\ell=0}^{j}", "telescopes", "$n = 2 j + 2$", "generating function\n", "Mellin", "Stirling"]
+    marks = [r"\sum_{\ell=0}^{j}", "telescopes", "$n = 2 j + 2$", "to the generating function", "Mellin", "Stirling"]
     places = [text.index(mark) for mark in (*marks, r"only for $\alpha > 5/2$", "the fastest of them")]
     assert places == sorted(places)
     assert text.count("(proved)") == len(heavy.steps)

@@ -41,8 +41,8 @@ class _OfSize(sympy.Function):
         return self._closed_form(self.args[0])
 
     @classmethod
-    def eval(cls, size: Expr) -> Expr | None:
-        return cls._closed_form(size) if size.is_Integer and size <= EXACT_UP_TO else None
+    def eval(cls, n: Expr) -> Expr | None:
+        return cls._closed_form(n) if n.is_Integer and n <= EXACT_UP_TO else None
 
     def doit(self, **hints: object) -> Expr:
         return self.opened.doit()

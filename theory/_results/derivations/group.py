@@ -67,14 +67,13 @@ def _telescoping(rule: Rule, jump: Jump) -> Iterator[Step]:
         has_pole = any(sympy.denom(certificate.P).subs(n, size) == 0 for size in range(1, first))
         proof: tuple[Telescoping, ...]
         if low == high:
-            right, reason, proof = part.function.xreplace({l: low}), "This part has one term.", ()
-        else:
-            right, proof = sympy.Add(*certificate.over(low, high)), (certificate,)
-            reason = (
-                f"Each term is ${inline(certificate.a * B(n, l, c))}$ plus a difference in $l$. "
-                "The first gives the chance of the range, and the second telescopes to its ends."
-            )
-        yield Step(part, part, right, reason, proof, needs * has_pole)
+            yield Step(part, part, part.function.xreplace({l: low}), "This part has one term.", (), needs * has_pole)
+            continue
+        reason = (
+            f"Each term is ${inline(certificate.a * B(n, l, c))}$ plus a difference in $l$. "
+            "The first gives the chance of the range, and the second telescopes to its ends."
+        )
+        yield Step(part, part, sympy.Add(*certificate.over(low, high)), reason, (certificate,), needs * has_pole)
 
 
 def _at(point: Expr, order: int, function: Expr, value: Expr) -> str:
@@ -112,8 +111,11 @@ def series_steps(sizes: Sizes, N: Expr | None, rule: Rule, kind: str, point: Exp
     if exponent is None:
         return [*series, Step(total, split, closed.value, reason, closed.parts)]
     function = Name(f"G_{{{latex(name).removesuffix('_n')}}}(x)")
-    defined = Step(function, total, total, "The way to a power law leads through the generating function")
-    steps = [defined, *series, Step(function, split, closed.value, reason, closed.parts)]
+    steps = [
+        *series,
+        Step(total, total, split, f"A power law needs the same sum with the weights $x^n$. {reason}", closed.parts),
+        Step(function, total, closed.value, "The closed parts add up to the generating function"),
+    ]
     total = Sum(n**-exponent * name, (n, weights.first, oo))
     reason = (
         r"Since $\Gamma(s)\,n^{-s} = \int_0^\infty t^{s-1} e^{-nt}\,dt$, a power law is the Mellin transform of that."
