@@ -92,7 +92,7 @@ def test_a_title_stays_text(require, tmp_path):
 def test_the_output_does_not_depend_on_the_hash_seed():
     script = (
         "from theory import *; from theory.symbols import *;"
-        "print(latex(Model(Uniform(4), q=q, zealots=(x, x))), latex(derive('critical_q', Uniform(n))))"
+        "print(latex(Model(Uniform(4), q=q, p=p)), latex(derive('critical_q', Uniform(4))))"
     )
     runs = [
         subprocess.Popen(

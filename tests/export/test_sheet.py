@@ -121,7 +121,7 @@ def test_a_field_in_time_has_moments_and_no_law():
 
 
 def test_the_range_of_a_law_of_sizes_is_stated_once():
-    text = latex(SizeLaw(x**n / n))
+    text = latex(SizeLaw(x**n / (n**2 + 1) * n**2))
     assert text.count("x < 1") == 1 and "finite mass" not in text
 
 

@@ -209,7 +209,7 @@ class MarkdownPage(Page):
 
     @contextmanager
     def aside(self, head: str) -> Iterator[None]:
-        self.blocks += ["", f"<details><summary>{head}</summary>", ""]
+        self.blocks += ["", f'<details style="margin-bottom: 1em"><summary>{head}</summary>', ""]
         yield
         self.blocks += ["", "</details>", ""]
 

@@ -103,7 +103,7 @@ def _rank(factor: Expr) -> int:
         return int(not factor.is_Atom)
     if base.is_Symbol:
         return 5 + ("(" in base.name) if isinstance(base, Name | Typeset) and len(base.name) > 1 else 2
-    return 5 if not base.is_Add else 3 if exponent.is_Integer else 4
+    return 5 if not base.is_Add else 3 if exponent.is_Integer and sympy.count_ops(base) < 10 else 4
 
 
 def _stands_beside(factor: Expr) -> bool:
