@@ -101,6 +101,8 @@ def test_each_name_is_defined_once():
     text = latex(Model(Poisson(mu), q=q))
     for definition in ("\nZ = ", "$j = ", "$b_j = ", "\n\\mathcal{A}_1 &= ", "\n\\Delta M_n(c) = "):
         assert text.count(definition) == 1, definition
+    sums = latex(SizeLaw(1 / (n**4 + 1)))
+    assert sums.count(r"\frac{1}{n^{4} + 1} =") == 1 and r"\langle n\rangle = \frac{Z_{1}}{Z}" in sums
     assert r"q_c &= \frac{\mathcal{A}_1}{\mathcal{A}_1 + \langle n\rangle}" in text
 
 

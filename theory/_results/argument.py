@@ -165,7 +165,7 @@ class Argument(Update):
             stirling = r"By Stirling's formula, $b_j \simeq \sqrt{2n/\pi}$. " * in_group.right.has(b)
             reason = (
                 rf"{stirling}In a large group ${shown}$ grows as $n^{{{power}}}$. "
-                rf"So $n^{{-\alpha}}\,{shown}$ falls faster than $1/n$, and has a finite sum, "
-                rf"only for $\alpha > {power + 1}$."
+                rf"If the weights fall as $n^{{-\alpha}}$, the terms of its mean fall faster than $1/n$, "
+                rf"and have a finite sum, only for $\alpha > {power + 1}$."
             )
             yield Step(limit, limit, coefficient, reason)

@@ -133,7 +133,8 @@ def _sizes(model: Model, N: Expr | None, page: Page, key: str) -> None:
     if sizes._proviso is not true:
         page.say(f"That is a law only ${' '.join(in_words(sizes._proviso, inline))}$, which is assumed from here on.")
         page.notation.assumed = dict.fromkeys([sizes._proviso, *sympy.And.make_args(sizes._proviso)], true)
-    page.notation.norm = means_of(sizes, model.rule, N).total(NORM)
+    means = means_of(sizes, model.rule, N)
+    page.notation.weight, page.notation.norm = means.weights.formula, means.total(NORM)
     _values(page, key, sizes._parameters, set(sizes._parameters))
 
 

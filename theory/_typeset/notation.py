@@ -17,6 +17,7 @@ from theory._algebra.names import Name
 from theory._algebra.sums import SizeSum, power
 from theory._algebra.sums.elementary import of_one_size
 from theory._algebra.sums.printing import as_formula, is_zeta, own_letter
+from theory._parts.sizes.formula import SIZE
 from theory.symbols import N, c, n
 
 from .forms import in_pairs, length, shortest
@@ -75,12 +76,15 @@ def _exclude(one: Basic, other: Basic) -> bool:
     return simplest(And(one, other)) is false or not branches(sympy.Piecewise((S.One, And(one, other))))
 
 
-def _letter_of(total: SizeSum) -> str | None:
+def _letter_of(total: SizeSum, weight: Expr | None) -> str | None:
     """A and K for the sums of a_n and K_n, as in the paper's A(α). Z, Z1 and Z2 for those of 1, n and n²."""
     if letter := own_letter(total.summand, total.c):
         return letter.upper()
-    letters: dict[object, str] = {power(0): "Z", power(1): "Z1", power(2): "Z2"}
-    return None if is_zeta(total.weights, total.summand) else letters.get(total.summand)
+    if total.summand != power(0) or is_zeta(total.weights, total.summand):
+        return None
+    if total.weights.exponent is not None or weight is None:
+        return "Z"
+    return {S.One: "Z", SIZE: "Z1", SIZE**2: "Z2"}.get(sympy.powsimp(total.weights.formula / weight))
 
 
 class Notation:
@@ -91,8 +95,9 @@ class Notation:
         self._sums: dict[Typeset, SizeSum] = {}
         self.assumed: dict[Basic, Basic] = {}
         """The conditions that are stated once for the whole document, each with `true`."""
+        self.weight: Expr | None = None
         self.norm: Expr = S.One
-        """The sum of the weights of the sizes. If it has several terms, it is called Z."""
+        """The sum of that weight over the sizes. If it has several terms, it is called Z."""
 
     def with_names(self, formula: Basic) -> Basic:
         """With a name for each sum that recurs, and without the conditions that are assumed."""
@@ -100,7 +105,7 @@ class Notation:
         bounds = [part for part in formula.atoms(Relational) if is_bound(part) and part.has(SizeSum)]
         names = {bound: bound.func(bound.lhs, bound.rhs.evalf(30)) for bound in bounds}
         for total in sympy.ordered(formula.atoms(SizeSum)):
-            if total.weights.formula is not None and (letter := _letter_of(total)):
+            if total.weights.formula is not None and (letter := _letter_of(total, self.weight)):
                 weights = total.weights
                 given = weights.formula.free_symbols & weights.free_symbols
                 arguments = sympy.ordered(given) if weights.exponent is None else [shortened(weights.exponent)]
@@ -111,7 +116,8 @@ class Notation:
         for chord in formula.atoms(SizeSum):
             if chord.summand.is_chord and not chord.summand.order and not chord.c.is_number:
                 names[chord] = chord.but(summand=chord.summand.plain) / (chord.c - S.Half)
-        for total in formula.atoms(sympy.Add) if len(sympy.Add.make_args(self.norm)) > 2 else ():
+        is_long = self.norm.is_Add and len(self.norm.args) > 2 and not self.norm.has(SizeSum)
+        for total in formula.atoms(sympy.Add) if is_long else ():
             factor = total.args[0].as_coeff_Mul()[0]
             multiples = (factor / term.as_coeff_Mul()[0] for term in self.norm.args)
             if multiple := next((k for k in multiples if total == k * self.norm), None):
