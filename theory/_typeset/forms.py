@@ -73,8 +73,8 @@ def shortest(formula: Expr) -> Expr:
     """An equal formula that is no longer.
 
     >>> from theory.symbols import x
-    >>> shortest((x**3 + x + 1) / (x**3 + x + 2))
-    1 - 1/(x**3 + x + 2)
+    >>> shortest((x**3 + x + 2) / (x**3 + x + 3))
+    1 - 1/(x**3 + x + 3)
     """
     if not isinstance(formula, sympy.Add | sympy.Mul | sympy.Pow | sympy.erfc) or not formula.is_commutative:
         return formula
