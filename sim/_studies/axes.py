@@ -68,10 +68,8 @@ def count(value: Number, name: str) -> int:
 
 
 def number(value: Number, name: str) -> Expr:
-    checked = exact(value, name)
+    checked = number_in_time(value, name)
     refuse_symbols(checked.free_symbols, name)
-    if checked.is_negative:
-        raise ModelError(f"{name} = {show(checked)} is negative; give 0 or more")
     return checked
 
 
@@ -79,10 +77,16 @@ def fraction(value: Number, name: str) -> Expr:
     return number(probability(value, name), name)
 
 
-def fraction_in_time(value: Number, name: str) -> Expr:
-    checked = probability(value, name)
+def number_in_time(value: Number, name: str) -> Expr:
+    checked = exact(value, name)
     refuse_symbols(checked.free_symbols - {symbols.t}, name)
+    if checked.is_negative:
+        raise ModelError(f"{name} = {show(checked)} is negative; give 0 or more")
     return checked
+
+
+def fraction_in_time(value: Number, name: str) -> Expr:
+    return number_in_time(probability(value, name), name)
 
 
 def choice(*choices: Item) -> Check[Item]:

@@ -8,6 +8,8 @@ import pytest
 from IPython.lib.pretty import pretty
 from scipy.stats import chisquare
 
+import sim
+import theory
 from theory import Empirical, Geometric, Hypergraph, Model, ModelError, PowerLaw, Uniform, random_hypergraph
 from theory._parts.stub_matching import seat
 from theory.symbols import n
@@ -76,8 +78,11 @@ def test_bad_requests_for_a_random_hypergraph(sizes, N, groups, seed, message):
 
 def test_the_display_says_that_the_theory_is_well_mixed():
     hypergraph = Hypergraph([(1, 2, 3)])
-    for shown in hypergraph._repr_html_(), pretty(hypergraph):
-        assert "well mixed" in shown and "quenched=True" in shown
+    derivation = theory.derive("mean_size", hypergraph)
+    report = sim.check(hypergraph, 3, runs=10, seed=1, observables="consensus_time", quenched=False)
+    results = Model(hypergraph)._repr_latex_(), theory.latex(hypergraph), repr(derivation), repr(report)
+    for shown in hypergraph._repr_html_(), pretty(hypergraph), *results:
+        assert "well mixed" in " ".join(shown.split()) and "quenched=True" in shown
 
 
 @pytest.mark.parametrize(

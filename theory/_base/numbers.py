@@ -136,4 +136,5 @@ def logarithm(value: Expr) -> float:
 def refuse_symbols(symbols: Iterable[sympy.Basic], where: str) -> None:
     """Raise, naming them, if any symbols are still free where numbers are needed."""
     if names := sorted(map(str, symbols)):
-        raise ModelError(f"a number is needed, but {where} has the free symbol {', '.join(names)}; give it a value")
+        remedy = "give it a value" + ", or use theory.symbols.t for the time in q and p" * ("t" in names)
+        raise ModelError(f"a number is needed, but {where} has the free symbol {', '.join(names)}; {remedy}")

@@ -71,8 +71,14 @@ class Field:
         if not np.all(both := is_valid["q"] & is_valid["p"]):
             first = int(np.argmin(both))
             name, formula, values = ("p", self.p, p) if is_valid["q"][first] else ("q", self.q, q)
+            when = f"at t = {times[first]:.6g}"
+            if np.isnan(values[first]):
+                raise ModelError(
+                    f"{name} = {formula} has no real value {when}; give it one in [0, 1] at every time that is asked "
+                    "for, as with a last case (value, True) in a Piecewise"
+                )
             raise ModelError(
-                f"{name} = {formula} is {values[first]:.6g} at t = {times[first]:.6g}, outside [0, 1]; "
+                f"{name} = {formula} is {values[first]:.6g} {when}, outside [0, 1]; "
                 "keep it a probability, or ask for earlier times"
             )
         return _chances(np.clip(q, 0, 1), np.clip(p, 0, 1))

@@ -11,16 +11,20 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from sympy import Expr
+from sympy.printing.printer import Printer
 
 from theory._base.errors import ModelError
 from theory._base.public import public
 
 from .groups import Groups, Integers, from_lists
 from .sizes import Empirical
+from .sizes.law import Typesetter
 
 WELL_MIXED = (
     "The theory sees only the sizes of these groups, and treats them as well mixed. "
-    "To run on the groups themselves, call sim.magnetisation(hypergraph, quenched=True), or another function of sim."
+    "To run on the groups themselves, give quenched=True to a function of sim, "
+    "as in sim.magnetisation(Model(hypergraph, q=0.1), hypergraph.N, quenched=True)."
 )
 
 
@@ -130,6 +134,15 @@ class Hypergraph(Empirical):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Hypergraph, (self._rows,), {"reading": self.reading}
+
+    def _latex(self, printer: Printer) -> str:
+        return super()._latex(printer) + r"\text{, well mixed unless sim has quenched=True}"
+
+    def _words(self, typeset: Typesetter, N: Expr) -> str:
+        return (
+            "The hypergraph is treated as well mixed, so only the sizes of its groups count; "
+            f"sim.magnetisation(..., quenched=True) runs on the groups themselves. {super()._words(typeset, N)}"
+        )
 
     def _summary(self) -> str:
         count, smallest, largest = len(self._offsets) - 1, min(self.weights), max(self.weights)

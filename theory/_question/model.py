@@ -70,9 +70,17 @@ class Model:
             )
         if not isinstance(self.rule, Rule):
             raise ModelError(f"the rule {reprlib.repr(self.rule)} is no Rule; write rules.Rule(function)")
+        for name in ("q", "p"):
+            if callable(value := getattr(self, name)) and not isinstance(value, Expr):
+                raise ModelError(f"{name} is a function; give a number, or a SymPy expression in theory.symbols.t")
         object.__setattr__(self, "q", probability(self.q, "q"))
         object.__setattr__(self, "p", probability(self.p, "p"))
         object.__setattr__(self, "zealots", Zealots.checked(self.zealots))
+        if symbols.c in self.sizes.free_symbols | self.rule._symbols(()) | self.zealots.free_symbols:
+            raise ModelError(
+                f"{self} has theory.symbols.c as a parameter, but the results use it for the fraction of plus-agents; "
+                "give the parameter another symbol"
+            )
         if self.q == 0 and isinstance(self.sizes, Listed) and not self.sizes.free_symbols:
             refuse_standstill(self, None)
 

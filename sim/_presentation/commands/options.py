@@ -43,7 +43,7 @@ def add_model_options(parser: argparse.ArgumentParser, *, sizes: str | None = "u
     parser.add_argument("--sizes", default=sizes, help=f"the group sizes: {SIZES_HELP}{default}")
     noise = parser.add_mutually_exclusive_group()
     noise.add_argument("--q", help=f"the probability that the field acts: 0.2, 1/3, or in time {SHAPES_HELP}")
-    noise.add_argument("--kappa", help="set q to this multiple of q_c")
+    noise.add_argument("--kappa", help="set q to this multiple of q_c: a number, or a shape in time")
     parser.add_argument("--p", default="1/2", help="the probability that it points to +1, as --q (default: 1/2)")
     parser.add_argument("--rule", default="majority", help=f"the update rule: {RULE_HELP}")
     parser.add_argument("--zealots", metavar="PLUS,MINUS", help=ZEALOTS_HELP)
@@ -58,7 +58,7 @@ def model_from(
     rest: tuple[Any, ...] = parse_field(args.p, "p"), parse_rule(args.rule), parse_zealots(args.zealots or "0,0")
     if args.kappa is None:
         return Model(sizes, q if args.q is None else parse_field(args.q, "q"), *rest)
-    return Model(sizes, 1, *rest).at_kappa(parse_number(args.kappa, "kappa"), N)
+    return Model(sizes, 1, *rest).at_kappa(parse_field(args.kappa, "kappa"), N)
 
 
 def parse_number(text: str, name: str) -> Expr:

@@ -18,7 +18,6 @@ from .shapes import SHAPES_HELP
 
 _NUMBERS = {
     "N": "the numbers of agents (default for a file of groups: its nodes)",
-    "kappa": "set q to these multiples of q_c, at each N",
     "c0": "the starting fractions (default: 1/2, but an exit probability needs one)",
     "k0": "the starting counts",
     "times": "the times in sweeps, for a time course or a survival",
@@ -27,6 +26,7 @@ _NUMBERS = {
 }
 _FIELD = {
     "q": f"the probabilities that the field acts (default: 0), or {SHAPES_HELP}",
+    "kappa": "set q to these multiples of q_c, at each N, or to shapes in time",
     "p": "the probabilities that the field points to +1 (default: 1/2), or shapes in time",
 }
 _LIMITS = {

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 
 import theory
-from theory import Model, ModelError
+from theory import Hypergraph, Model, ModelError
 from theory._question import public
 
 from .rows import FAIL, NAN, PASS, Row
@@ -27,6 +27,7 @@ def headline(model: Model, N: int) -> dict[str, float]:
 
 
 _SYMBOLS = {"mean_size": "<n>", "mean_leverage": "A_1", "critical_q": "q_c"}
+_WELL_MIXED = "The hypergraph is treated as well mixed, except in the rows that run sim with quenched=True."
 _COLUMNS = ["quantity", "theory", "measured", "stderr", "allowance", "verdict"]
 
 
@@ -82,7 +83,8 @@ class Report:
             f"{_SYMBOLS.get(name, name.replace('_', ' '))} = {value:.6g}" for name, value in self.results.items()
         )
         model = textwrap.shorten(str(self.model), 200, placeholder=" ...")
-        return [f"{model} at N = {self.N}, {self.runs} runs, seed {self.seed}", ", ".join(results)]
+        lines = [f"{model} at N = {self.N}, {self.runs} runs, seed {self.seed}", ", ".join(results)]
+        return [*lines, _WELL_MIXED] if isinstance(self.model.sizes, Hypergraph) else lines
 
     def _table(self) -> tuple[list[list[str]], list[str]]:
         """The cells, with a mark for each note, and the notes."""

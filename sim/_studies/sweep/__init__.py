@@ -68,8 +68,8 @@ def sweep(
     levels
         Of ``"asymptotic"``, ``"fokker_planck"``, ``"exact"``, ``"pair_approximation"`` and ``"sim"``.
     q, kappa, p, zealots
-        They replace the models' own. `kappa` sets q = κ q_c, with q_c taken at each N. `q` and `p` may hold the time.
-        `zealots` is a tuple (plus, minus) of fractions, or a list of them.
+        They replace the models' own. `kappa` sets q = κ q_c, with q_c taken at each N. The first three may hold
+        the time. `zealots` is a tuple (plus, minus) of fractions, or a list of them.
     c0, k0, times, until, order, degree, quenched, max_time, precision
         They go to the observables and levels that take them, and multiply only those rows.
     runs : int

@@ -51,7 +51,7 @@ def grid(
             raise ModelError(f"both {names} are given, and each fixes the other; give one of them")
     settings = product(
         optional_axis(q, "q", axes.fraction_in_time),
-        optional_axis(kappa, "kappa", axes.number),
+        optional_axis(kappa, "kappa", axes.number_in_time),
         optional_axis(p, "p", axes.fraction_in_time),
         axes.zealot_pairs(zealots),
     )

@@ -158,3 +158,18 @@ def test_the_command_takes_times_zealots_and_shapes(capsys):
     assert list(table.field.notna()) == 4 * [False] + 4 * [True]
     direct = theory.exact.time_course(Model(Uniform(3), q=t / 4, zealots=(0.1, 0)), 50, [1, 2])
     np.testing.assert_allclose(table.value[-2:], direct.mean, rtol=1e-9)
+
+
+def test_kappa_may_vary_in_time(capsys):
+    kappa = 1 + sympy.sin(sympy.pi * t / 2) / 2
+    expected = theory.exact.time_course(Model(Uniform(3), q=kappa / 3), 30, 2, 0.8).mean
+    table = sim.sweep(Uniform(3), 30, "time_course", "exact", kappa=kappa, times=2, c0=0.8)
+    assert table.value[0] == pytest.approx(expected, rel=1e-12) and "sin" in table.field[0]
+    words = "sweep --N 30 --observables time_course --levels exact --times 2 --c0 0.8 --kappa sine:1,0.5,4"
+    assert main(words.split()) == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out)).value[0] == pytest.approx(expected, rel=1e-12)
+
+
+def test_two_tables_from_scipy_have_two_labels():
+    table = sim.sweep([SizeLaw(stats.hypergeom(20, 7, drawn)) for drawn in (12, 13)], 30, levels="exact")
+    assert table.sizes.is_unique and table.value.is_unique

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Callable
 from functools import lru_cache, reduce
 
@@ -39,7 +40,9 @@ class Tabulated(sympy.Function):
         return entries[n - 1] if n <= len(entries) else sympy.S.Zero
 
     def _sympystr(self, printer: Printer) -> str:
-        return f"pmf({printer._print(self.args[0])})"
+        """A checksum tells one table from another, as in the rows of a sweep."""
+        size, entries = self.args
+        return f"pmf_{zlib.crc32(np.array(entries, '<f8').tobytes()):08x}({printer._print(size)})"
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         return rf"\operatorname{{pmf}}({printer._print(self.args[0])})" + (f"^{{{exp}}}" if exp else "")

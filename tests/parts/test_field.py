@@ -1,0 +1,31 @@
+"""What a user is told about a field or a parameter that cannot be meant as it is written."""
+
+import pytest
+import sympy
+
+import theory
+from theory import Model, ModelError, Poisson, SizeLaw, Uniform, exact, rules
+from theory.symbols import c, n, t
+
+
+@pytest.mark.parametrize(
+    ("q", "message"),
+    [
+        (sympy.Piecewise((0.2, t < 3)), r"no real value at t = 3;.*\(value, True\)"),
+        (sympy.Symbol("t") / 5, "use theory.symbols.t"),
+        (lambda time: 0.1, "a SymPy expression in theory.symbols.t"),
+    ],
+)
+def test_a_misstated_field_is_refused_with_its_remedy(q, message):
+    with pytest.raises(ModelError, match=message):
+        exact.time_course(Model(Uniform(3), q=q), 10, 4)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [{"sizes": SizeLaw(sympy.exp(-n / c))}, {"sizes": Poisson(c)}, {"zealots": (c, c)}, {"rule": rules.Contrarians(c)}],
+)
+def test_the_state_is_no_parameter(parts):
+    """The threshold is taken at c = 1/2, which would fix the parameter too."""
+    with pytest.raises(ModelError, match="another symbol"):
+        theory.critical_q(Model(**{"sizes": Uniform(3)} | parts))
