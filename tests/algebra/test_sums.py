@@ -176,3 +176,18 @@ def test_the_sign_of_a_sum_of_numbers_is_decided():
     assert (below.is_negative, below.is_positive, above.is_positive) == (True, False, True)
     assert total(weights, moment(rules.MajorityMinority(0.3), "drift").derivative()).is_negative
     assert total(weights, drift, c).is_positive is None
+
+
+@pytest.mark.parametrize("weight", [n**-2, n**-3, (n + 3) ** -3], ids=str)
+def test_a_variance_that_is_finite_only_between_the_cuts(weight):
+    """There a large group hardly ever acts, although the factor of each of its two tails has no finite sum."""
+    sizes, point = SizeLaw(weight), 0.45
+    size, count = np.arange(3.0, 1200)[:, None], np.arange(1200)
+    jump = (3 * count > 2 * size) * (size - count) - (3 * count < size) * count
+    squares = (jump**2 * stats.binom.pmf(count, size, point)).sum(axis=1)
+    expected = (
+        squares @ sympy.lambdify(n, weight)(size[:, 0]) / float(ctx.nsum(sympy.lambdify(n, weight), [3, ctx.inf]))
+    )
+    variance = theory.second_moment(Model(sizes, rule=THIRDS))
+    assert float(variance.subs(c, point)) == pytest.approx(expected, rel=1e-10)
+    assert variance.subs(c, 0.9) == variance.subs(c, Rational(1, 3)) == oo

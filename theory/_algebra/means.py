@@ -118,6 +118,8 @@ class Means:
         yield doubtful, true
 
     def _limit(self, formula: Expr, divergent: list[Name]) -> Expr:
+        if len(divergent) == 1 and self.growth(divergent[0]).has_gap:
+            return self._limit(formula, [])  # the sum keeps its name, and is infinite only at some c
         growths = {name: self.growth(name) for name in divergent}
         powers = sorted({growth.power for growth in growths.values()})
         limit = _dominant(formula, tuple((name, powers.index(growths[name].power)) for name in divergent))

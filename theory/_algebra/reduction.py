@@ -34,6 +34,11 @@ class Growth(NamedTuple):
     coefficient: Expr
     power: Expr
 
+    @property
+    def has_gap(self) -> bool:
+        """Whether the leading term is missing for a range of c, as between the cuts of a qualified majority."""
+        return any(value == 0 for cases in self.coefficient.atoms(sympy.Piecewise) for value, _ in cases.args)
+
 
 class Edge(NamedTuple):
     slope: Rational
@@ -120,6 +125,15 @@ class Form:
             form = self._with(self.plain, [*untailed, *(edge for edge in self.edges if edge.slope != point)])
         form = form._mapped(lambda part: part.subs(self.c, sympy.QQ(point.p, point.q)))
         return replace(form, small=self.head)
+
+    @lru_cache(maxsize=128)  # noqa: B019
+    def certain_at(self, point: Expr) -> Form:
+        """With each edge that lies off the point at its limit for large groups: T_j = ±½ and E_j = 0."""
+        plain = self.plain
+        for edge in self.edges:
+            side = int(sympy.sign(point - edge.slope))
+            plain = tuple(part + U * side / 2 for part, U in zip(plain, edge.tail, strict=True))
+        return replace(self._with(plain, (edge for edge in self.edges if edge.slope == point)), small=self.head)
 
     def value(self, size: int, point: Rational) -> Expr:
         """f_n at a rational point, for a form without tails."""

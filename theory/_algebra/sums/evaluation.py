@@ -19,6 +19,7 @@ from sympy import Expr, Integer, Rational, S, oo
 
 from theory._algebra import group
 from theory._algebra.reduction import Classes, Edge, Form, expression
+from theory._algebra.reduction import degree as degree_in_n
 from theory._algebra.summand import Piece, Summand
 from theory._base.errors import MAX_DIGITS, ModelError
 from theory._base.mesh import Node
@@ -54,7 +55,7 @@ def converges(weights: Weights, summand: Term, point: Expr = S.Half) -> sympy.lo
 
 def divergence(weights: Weights, summand: Term, point: Expr) -> Expr | None:
     """±oo if the sum surely diverges."""
-    if converges(weights, summand, point) != sympy.false:
+    if converges(weights, summand, point) != sympy.false or summand.growth(point).has_gap:
         return None
     return oo * sympy.sign(summand.growth(point).coefficient * weights.required_decay().constant)
 
@@ -99,8 +100,23 @@ def _parts(summand: Summand, ctx: Context, weights: Weights, point: Expr) -> Ite
     yield from (weight(size) * real(ctx, _of_size(summand, size, point)) for size in head if weight(size))
     if weights.last <= form.head or summand.dies_at(point):
         return
+    at = c if form is summand.form else point
+    passed = [edge for edge in form.edges if edge.slope != point]
+    if all(weights.converges(degree_in_n(U, form.n)) for edge in passed for U in edge.tail if U):
+        yield from _beyond_head(ctx, weights, form, point, at)
+        return
+    # The sums of the tails' factors diverge, and cancel. So they are cut where each tail has reached its limit.
+    reach = max(_reach(ctx, form.period * _log_ratio(ctx, edge.slope, point), edge) or 0 for edge in passed)
+    near, certain = _up_to(weights, form.period * (reach + weights.first) - 1), form.certain_at(point)
+    yield from _beyond_head(ctx, near, form, point, at)
+    yield from _beyond_head(ctx, weights, certain, point, at)
+    yield from (-part for part in _beyond_head(ctx, near, certain, point, at))
+
+
+def _beyond_head(ctx: Context, weights: Weights, form: Form, point: Expr, at: Expr) -> Iterator[Real]:
+    """`at` is the point if the form holds its value already, and else c."""
     known = {c: point}
-    for factor, total in plain_sums(ctx, weights, form, point if form is not summand.form else c):
+    for factor, total in plain_sums(ctx, weights, form, at):
         yield real(ctx, factor.xreplace(known)) * total
     for edge in form.edges:
         if edge.slope == point and not any(edge.tail):
