@@ -56,7 +56,7 @@ def test_a_wrong_move_fails_its_step(heavy):
 def test_jupyter_typesets_the_prose_and_folds_the_certificates(heavy):
     text = heavy._repr_markdown_()
     assert text.startswith("#### The threshold") and text.count("*(proved)*") == len(heavy.steps)
-    assert text.count("<details") == text.count("</details>") == sum(bool(step.proof) for step in heavy.steps)
+    assert text.count("<details>") == text.count("</details>") == sum(bool(step.proof) for step in heavy.steps)
     prose = re.sub(r"\$\$.*?\$\$|\$.*?\$", "", text, flags=re.DOTALL)
     assert not re.search(r"[\\_^$]", prose)
 

@@ -158,7 +158,9 @@ def _in_full(entry: Entry, argument: Argument) -> Expr:
     """Of the exit law only γ is shown, where that law holds. A drift that stays a sum is shown as one sum."""
     if entry.quantity == "exit_law":
         return argument.where_it_holds(argument.value(entry.symbol))
-    result = argument.result.xreplace({sympy.Eq(symbols.kappa, 1): false})  # at q_c = 1 it is the only κ left
+    result = argument.result
+    if entry.quantity == "disordering_prefactor":  # where q_c is 1, no κ above 1 is left
+        return result.xreplace({sympy.Eq(symbols.kappa, 1): false})
     if not result.has(SizeSum):
         return result
     if entry.quantity == "drift" and (one_sum := _drift_as_one_sum(argument)) is not None:

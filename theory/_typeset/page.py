@@ -209,9 +209,9 @@ class MarkdownPage(Page):
 
     @contextmanager
     def aside(self, head: str) -> Iterator[None]:
-        self.blocks += ["", f'<details style="margin-bottom: 1em"><summary>{head}</summary>', ""]
+        self.blocks += ["", f"<details><summary>{head}</summary>", ""]
         yield
-        self.blocks += ["", "</details>", ""]
+        self.blocks += ["", "</details><p></p>", ""]  # the empty paragraph leaves a gap
 
 
 class TerminalPage(Page):
