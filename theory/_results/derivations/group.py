@@ -14,7 +14,7 @@ from theory._algebra.group.hypergeometric import Series, i, y
 from theory._algebra.group.moments import NAMES, sums_by_cases
 from theory._algebra.group.moves import moves
 from theory._algebra.group.neighbours import Recurrence
-from theory._algebra.group.telescoping import Telescoping, telescope
+from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import Means, mean_of
 from theory._algebra.names import Name
 from theory._parts.sizes import Sizes
@@ -65,7 +65,6 @@ def _telescoping(rule: Rule, jump: Jump) -> Iterator[Step]:
     for part in sums:
         (_, low, high), certificate = part.limits[0], telescope(part.function / B(n, l, c))
         has_pole = any(sympy.denom(certificate.P).subs(n, size) == 0 for size in range(1, first))
-        proof: tuple[Telescoping, ...]
         if low == high:
             yield Step(part, part, part.function.xreplace({l: low}), "This part has one term.", (), needs * has_pole)
             continue
