@@ -29,3 +29,10 @@ def test_the_state_is_no_parameter(parts):
     """The threshold is taken at c = 1/2, which would fix the parameter too."""
     with pytest.raises(ModelError, match="another symbol"):
         theory.critical_q(Model(**{"sizes": Uniform(3)} | parts))
+
+
+def test_the_refusal_of_a_survival_names_a_call_that_takes_the_field():
+    campaign = Model(Uniform(3), q=sympy.Piecewise((0.5, t < 1), (0, True)))
+    with pytest.raises(ModelError, match=r"ask for time_course or exact\.distribution"):
+        exact.survival(campaign, 10, 30)
+    assert exact.distribution(campaign, 10, 30)[[0, -1]] == pytest.approx([0.5, 0.5])

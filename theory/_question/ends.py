@@ -41,9 +41,10 @@ def consensus_ends(model: Model, N: Population) -> Ends:
     """The ends at which a consensus run stops. Raises if it stops at neither."""
     ends = absorbing_ends(model, N)
     if not any(ends):
+        instead = "time_course or exact.distribution" if model._field.varies else "the disordering time"
         raise ModelError(
             f"{model} has no absorbing state, so it has no consensus time: {_leak(model)}; use q = 0, or p = 0 or 1, "
-            "with a rule that keeps unanimous groups and no zealot of the other view, or ask for the disordering time"
+            f"with a rule that keeps unanimous groups and no zealot of the other view, or ask for {instead}"
         )
     return ends
 
