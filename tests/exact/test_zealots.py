@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import betabinom
 
-from theory import Model, ModelError, Uniform, exact, rules
+from theory import Geometric, Model, ModelError, Uniform, exact, rules
 
 KEEP_UNANIMITY = [rule for rule in RULES if rule(3, 3) == {3: 1}]
 SMALL_N = st.integers(10, 13)
@@ -105,3 +105,9 @@ def test_a_time_beyond_floats():
 def test_senseless_requests(call, message):
     with pytest.raises(ModelError, match=message):
         call(Model(Uniform(3), zealots=(0.1, 0.1)))
+
+
+def test_an_absorbed_population_has_no_fluctuation_whatever_the_tail():
+    """The value 0 has no relative error to aim at, which must not call for groups of every size."""
+    model = Model(Geometric(0.4), rule=rules.Voter(), zealots=(0.1, 0))
+    assert (exact.magnetisation(model, 2500), exact.susceptibility(model, 2500)) == (1, 0)

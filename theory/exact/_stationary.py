@@ -62,7 +62,7 @@ def stationary(model: Model | Sizes, N: int, *, log: bool = False) -> Floats:
 
     def solve(attempt: Attempt) -> tuple[tuple[Logs, float], float]:
         logs, sensitivity = _distribution(attempt)
-        if sensitivity < math.inf and any(absorbing_ends(model, N)):  # every run ends there, whatever was left out
+        if sensitivity == -math.inf:
             return (logs, -math.inf), -math.inf
         lowest = logs.min()
         resolved = max(attempt.log_misplaced + sensitivity + math.log(1e10), LOG_TINY)
@@ -173,7 +173,7 @@ def _mean(request: Request, function: Callable[[Floats, Logs], Floats]) -> float
         logs, sensitivity = _distribution(attempt)
         values = np.log(function(_sizes_of_m(request), logs))
         mean = log_sum(logs + values)
-        return mean, sensitivity + values.max() - mean
+        return mean, sensitivity if sensitivity == -math.inf else sensitivity + values.max() - mean
 
     log_mean = accurately(request, solve, vectors=10)
     return float(reported(np.array([log_mean]), False, request.observable.label)[0])
@@ -198,6 +198,8 @@ def _distribution(attempt: Attempt) -> tuple[Logs, float]:
     if logs is None:
         return np.zeros(len(states)), math.inf
     sensitivity = 0.0 if attempt.is_faithful else anchored(attempt, region, int(logs.argmax()))[1] + math.log(4)
+    if sensitivity < math.inf and any(absorbing_ends(attempt.request.model, N)):
+        sensitivity = -math.inf  # every run ends there, whatever was left out
     counts = np.arange(states.start, states.stop)
     return logs[region.states(counts)] - math.log(2) * (region.folded & (2 * counts != N)), sensitivity
 
