@@ -92,3 +92,9 @@ def test_bad_input_gets_a_message(arguments, words, capsys, tmp_path, monkeypatc
     assert main(arguments.split()) == 2
     assert words in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_no_verify_skips_the_proofs(capsys, monkeypatch):
+    monkeypatch.delattr("theory.Derivation.verify")
+    assert main(["derive", "critical_q", "--sizes", "uniform:5", "--no-verify"]) == 0
+    assert "Step 1 [not verified]" in capsys.readouterr().out

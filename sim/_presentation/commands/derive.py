@@ -31,13 +31,12 @@ def run(args: argparse.Namespace) -> int:
     N = None if args.N is None else parse_number(args.N, "N")
     model = model_from(args, N, q=symbols.q if args.quantity in NEED_A_FIELD else 0)
     derivation = derive(args.quantity, model, N, balanced=not args.unbalanced)
-    print(derivation, flush=True)
-    verification = None
     try:
-        if not args.no_verify:
-            print(f"\nVerification\n{(verification := derivation.verify())}")
+        verification = None if args.no_verify else derivation.verify()
+        remark = "" if verification is None else f"\n\nVerification\n{verification}"
     except ModelError as error:
-        print(f"\nNot verified: {error}")
+        verification, remark = None, f"\n\nNot verified: {error}"
+    print(derivation._text(verified=verification is not None) + remark)
     result = derivation.result
     print(f"\n{args.quantity} = {sympy.N(result, digits, maxn=2 * digits + 100) if result.is_number else result}")
     return int(verification is not None and not verification)

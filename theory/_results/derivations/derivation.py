@@ -142,22 +142,25 @@ class Derivation:
     def _heading(self) -> str:
         return self.title or f"The {self.quantity.replace('_', ' ')}"
 
-    def _write(self, page: Page) -> None:
+    def _write(self, page: Page, *, verified: bool = True) -> None:
         """The model, each step with its verdict, and what the whole rests on."""
         describe(self.model, self.N, page, self.quantity)
         before = None
-        for number, verdict in enumerate(self.verify().verdicts, 1):
-            step = verdict.step
+        for number, step in enumerate(self.steps, 1):
             if number == len(self.steps):
                 step = replace(step, conditions=(*step.conditions, *self.conditions))
-            page.paragraph(f"Step {number}", verdict.status)
+            page.paragraph(f"Step {number}", self.verify().verdicts[number - 1].status if verified else "not verified")
             step._write(page, f"{self.quantity}:{number}", before)
             before = step
-        page.paragraph()
-        page.say(self.verify().summary)
+        if verified:
+            page.paragraph()
+            page.say(self.verify().summary)
 
     def __repr__(self) -> str:
-        self._write(page := TerminalPage())
+        return self._text(verified=True)
+
+    def _text(self, *, verified: bool) -> str:
+        self._write(page := TerminalPage(), verified=verified)
         return f"{self._heading} of {self.model}{'' if self.N is None else f' at N = {self.N}'}\n\n{page}"
 
     def _repr_markdown_(self) -> str:
