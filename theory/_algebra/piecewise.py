@@ -26,11 +26,11 @@ def _opened(value: Expr) -> Expr:
 
 
 def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
-    """Arithmetic goes inside the cases, or the result would be a plain product or sum that merely holds a nan."""
+    """Arithmetic goes inside the cases, or the result would be a plain product or sum that holds a nan or an ∞."""
 
     def method(self: Piecewise, *other: object) -> Expr:
         whole = operator(self, *other)
-        if whole is NotImplemented or self.args[-1].expr is not nan or not whole.has(self):
+        if whole is NotImplemented or all(is_finite(value) for value, _ in self.args) or not whole.has(self):
             return whole
         return Combination(
             *((nan if value is nan else whole.xreplace({self: value}), case) for value, case in self.args)
@@ -42,6 +42,7 @@ def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
 class Piecewise(sympy.Piecewise):
     """SymPy's own, but it has no derivative where it has no value, and its limits and series mind their side."""
 
+    is_Function = False  # or a limit that SymPy cannot find ends in a crash, as it tries each case as an argument
     _op_priority = 10.005  # above that of an expression, and below that of a matrix
     __add__, __radd__ = _case_by_case(Expr.__add__), _case_by_case(Expr.__radd__)
     __sub__, __rsub__ = _case_by_case(Expr.__sub__), _case_by_case(Expr.__rsub__)

@@ -208,6 +208,10 @@ class erfc(sympy.erfc):
     def eval(cls, argument: Expr) -> Expr | None:
         return sympy.erfc(argument) if argument.is_number else None
 
+    def inverse(self, argindex: int = 1) -> sympy.Lambda:
+        """For `solve`. SymPy has no digits for its own inverse, erfcinv."""
+        return sympy.Lambda(_u, sympy.erfinv(1 - _u))
+
 
 def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanced: bool = True) -> Expr:
     r"""B in the time to consensus, T ≃ B ln N.

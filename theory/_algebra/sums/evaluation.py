@@ -57,6 +57,8 @@ def divergence(weights: Weights, summand: Term, point: Expr) -> Expr | None:
     """±oo if the sum surely diverges."""
     if converges(weights, summand, point) != sympy.false or summand.growth(point).has_gap:
         return None
+    if weights.free_symbols and weights.required_decay().fast:
+        return None  # for a limit as x rises to 1, SymPy puts 1 + x for x, and still takes x to be positive
     return oo * sympy.sign(summand.growth(point).coefficient * weights.required_decay().constant)
 
 

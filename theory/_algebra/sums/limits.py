@@ -65,6 +65,19 @@ def for_large(node: SizeSum, x: Symbol) -> Expr:
     return head.xreplace({small: 1 / x}) + REST / x**2
 
 
+def require_known(node: SizeSum, x: Symbol, point: Expr) -> None:
+    """Refuse a limit of ever more sizes that is not known.
+
+    Later on, SymPy would swallow that refusal, and take the limit of each argument on its own, which may be wrong.
+    """
+    if x in node.weights.largest.free_symbols:
+        turned = node if point == oo else node.xreplace({x: 1 / x})
+        if point in (0, oo) and isinstance(turned, type(node)):
+            _long(turned, x)
+    elif node.c.has(x) and x in node.weights.free_symbols and node.weights.largest == oo:
+        raise ModelError(f"the limit of {node} is not known where c and the sizes change together; take one at a time")
+
+
 def _taylor(node: SizeSum, x: Symbol, *, strict: bool) -> Iterator[tuple[Expr, Expr]]:
     """Pairs (power of x, coefficient), until a derivative diverges. If `strict`, each also bounds all that follow."""
     powers = sympy.Tuple(node.c, node.weights.formula or 0).atoms(sympy.Pow)
@@ -126,14 +139,27 @@ def _singular(node: SizeSum, x: Symbol) -> Expr | None:
     if weights.largest != oo:
         return None
     if decay.fast:
-        if any(not sympy.limit(factor, x, oo).is_nonzero for _, factor in decay.fast):
-            raise ModelError(f"the limit of {node} is not known where its tail changes its kind; give a cutoff n_max")
-        return None
+        return None if all(sympy.limit(factor, x, oo).is_nonzero for _, factor in decay.fast) else _soft(node, x)
     coefficient, power = node.summand.growth(node.c)
     margin = -decay.power - power - 1
     if sympy.limit(margin, x, oo) != 0:
         return None
     return coefficient * decay.constant * sympy.gamma(decay.logs + 1) * (1 + REST * margin) / margin ** (decay.logs + 1)
+
+
+def _soft(node: SizeSum, x: Symbol) -> Expr:
+    """A factor e^(−n/M) whose M grows. A power of n that has no finite sum without it gives Euler's integral."""
+    weights, decay = node.weights, node.weights.required_decay()
+    coefficient, power = node.summand.growth(node.c)
+    excess, M = decay.power + power + 1, 1 / decay.rate
+    is_known = len(decay.fast) == 1 and decay.logs == 0 and excess.is_number and node.c.is_number
+    if not is_known or x in node.summand.free_symbols or decay.rate == 0 or sympy.limit(M, x, oo) != oo:
+        raise ModelError(f"the limit of {node} is not known where its tail changes its kind; give a cutoff n_max")
+    if excess < 0:
+        rest = sympy.log(M) / M if excess == -1 else M ** max(excess, -1)
+        return node.but(replace(weights, formula=sympy.limit(weights.formula, x, oo))) + REST * rest
+    leading = coefficient * decay.constant * (sympy.log(M) if excess == 0 else sympy.gamma(excess) * M**excess)
+    return leading + REST * leading / sympy.log(M)
 
 
 def _steep(node: SizeSum) -> Expr:

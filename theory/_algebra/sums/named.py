@@ -168,6 +168,7 @@ class SizeSum(sympy.Function):
         return limits.for_large(self, limitvar) if limitvar is not None and self.has(limitvar) else self
 
     def _eval_is_meromorphic(self, x: Symbol, a: Expr) -> bool | None:
+        limits.require_known(self, x, a)
         return None if self.has(x) else True
 
     def _eval_rewrite_as_zeta(self, *args: Expr, **hints: object) -> Expr:
