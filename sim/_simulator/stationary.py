@@ -34,6 +34,9 @@ SETTLED = 8
 SIGMAS = 4.5
 """Starts disagree if they differ by this many standard errors."""
 
+APART = 16
+"""Runs keep apart if the variance of their means is this many times what the scatter within each would give."""
+
 RARE = 3
 """The largest sizes count as unseen if fewer groups of them are expected. In a heavy tail they rule the moments."""
 
@@ -143,11 +146,22 @@ class Round:
     @cached_property
     def starts_agree(self) -> bool:
         """On |m|; and on m too, unless the two views are alike, and it does not matter which one leads."""
+        if lean(self.task) and self._has_trapped_runs:
+            return False
         return not any(
             self.measure(one, statistic).differs_from(self.measure(other, statistic))
             for statistic in ((ORDER, SIGNED_ORDER) if lean(self.task) else (ORDER,))
             for one, other in combinations(self.moments.values(), 2)
         )
+
+    @property
+    def _has_trapped_runs(self) -> bool:
+        """Whether some runs keep an m of their own. A few of them shift a start's mean by less than its error."""
+        task, m = self.task, self.pooled[..., SIGNED]
+        if task.hypergraph is not None and any(task.request.zealots) and not len(task.zealots):
+            return False  # each run has its own places for the zealots, and so its own m
+        between, within = m.mean(axis=1).var(ddof=1), m.var(axis=1, ddof=1).mean() / (SPANS - 1)
+        return bool(between > APART * within + 1e-12)
 
     def shortfall(self, precision: float) -> float:
         """The factor by which the work must grow to reach this precision."""

@@ -145,3 +145,11 @@ def test_progress(capsys):
 def test_bad_input(options, message):
     with pytest.raises(ModelError, match=message):
         sim.magnetisation(**{"model": CRITICAL, "N": 100} | options)
+
+
+def test_a_few_runs_in_the_metastable_state_are_noticed():
+    """From disorder, one run in ten falls to the weaker view. That hardly shows in the mean of that start."""
+    model = Model(Uniform(3), q=0.1, p=0.6)
+    with pytest.warns(RuntimeWarning, match="remember their start"):
+        result = sim.magnetisation(model, 400, runs=128, max_time=1e6, seed=1, workers=1)
+    assert abs(result.starts["ordered"].mean - exact.magnetisation(model, 400)) < 4 * result.starts["ordered"].stderr
