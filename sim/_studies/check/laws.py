@@ -145,15 +145,22 @@ def _exit(ladder: Ladder) -> Iterator[Claim]:
 
 
 def _stationary(ladder: Ladder) -> Iterator[Claim]:
-    """Next to a threshold, the values rest at the critical ones until N is large enough to tell the difference."""
-    flow = ladder.flow
-    slowest = min((-flow.slope(c) for c, is_stable in flow.fixed_points if is_stable), default=0) / flow.mean_size
-    is_told_apart = slowest * math.sqrt(max(ladder.populations, default=0) / flow.typical_size) > 10
+    is_told_apart = _is_told_apart(ladder.flow, max(ladder.populations, default=0))
     for observable in levels.shared("asymptotic", "exact"):
         if observable.start is None:
             formula = partial(_asymptotic, ladder, observable.name)
             values = ladder.values(observable.name, lambda _: {}) if is_told_apart else np.full(4, np.nan)
             yield ladder.claim(f"{observable.label}, large N", formula, values, scale=0.25)
+
+
+def _is_told_apart(flow: ExactFlow, N: int) -> bool:
+    """Next to a threshold, or with a state next to c = ½, the values rest at those on it until N is huge."""
+    resolution, on_centre = math.sqrt(N / flow.typical_size), 1e-7 * flow.model._field.is_unbiased
+    states = [(-flow.slope(c) / flow.mean_size, abs(c - 0.5)) for c, is_stable in flow.fixed_points if is_stable]
+    return bool(states) and all(
+        rate * resolution > 10 and (offset < on_centre or offset * math.sqrt(rate) * resolution > 3)
+        for rate, offset in states
+    )
 
 
 def _asymptotic(ladder: Ladder, observable: str, **options: float) -> float:

@@ -155,3 +155,10 @@ def test_a_report_replays_and_displays():
     assert json.dumps(report.to_dict(), allow_nan=False) == json.dumps(again.to_dict())
     assert "&lt;b&gt;" in report._repr_html_()
     assert "drift at c = 0.3" in repr(report)
+
+
+@pytest.mark.parametrize(("p", "verdict"), [(0.5, "pass"), (0.50001, "out of range"), (0.55, "pass")])
+def test_a_state_next_to_the_centre_fails_no_right_theory(p, verdict):
+    """The exact cumulant rests at 0 until N resolves the offset, and its limit is 2/3 all the same."""
+    claims = laws.claims(Bench(Model(Uniform(3), q=0.7, p=p), 100, runs=2, seed=1))
+    assert next(claim for claim in claims if "cumulant" in claim.quantity).row().verdict == verdict
