@@ -19,7 +19,7 @@ MACHINE_PATH = re.compile(
 def texts(cell):
     """What a cell shows. A figure counts as one, since its pixels depend on the fonts."""
     for output in cell.get("outputs", ()):
-        shown = output.get("data") or {output.get("name"): output.get("text", "")}
+        shown = output.get("data") or {output.get("name", ""): output.get("text", "")}
         yield from (f"{kind} {'' if 'image' in kind else shown[kind]}" for kind in sorted(shown))
 
 
