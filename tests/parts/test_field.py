@@ -36,3 +36,10 @@ def test_the_refusal_of_a_survival_names_a_call_that_takes_the_field():
     with pytest.raises(ModelError, match=r"ask for time_course or exact\.distribution"):
         exact.survival(campaign, 10, 30)
     assert exact.distribution(campaign, 10, 30)[[0, -1]] == pytest.approx([0.5, 0.5])
+
+
+def test_a_consensus_absorbs_if_the_field_opposes_it_only_while_it_is_off():
+    q = sympy.Piecewise((0.3, t < 2), (0, True))
+    campaign = Model(Uniform(3), q=q, p=sympy.Piecewise((1, t < 2), (0.5, True)))
+    expected = exact.survival(Model(Uniform(3), q=q, p=1), 20, [1, 4])
+    assert list(exact.survival(campaign, 20, [1, 4])) == pytest.approx(list(expected), rel=1e-12)

@@ -46,6 +46,12 @@ class Field:
         """The chance of each branch, exactly."""
         return _chances(self.q, self.p)
 
+    @property
+    def acts(self) -> Branches[bool]:
+        """Whether each branch may ever be taken. The cases of q and p can rule one out between them."""
+        folded = (sympy.piecewise_fold(chance) if chance.has(t) else chance for chance in self.chances)
+        return Branches(*(chance != 0 for chance in folded))
+
     def mean(self, values: Branches[Expr]) -> Expr:
         """The mean over the branches. A branch that never acts adds nothing, even if its value is infinite."""
         return sympy.Add(*(chance * value for chance, value in zip(self.chances, values, strict=True) if chance != 0))

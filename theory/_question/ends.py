@@ -24,16 +24,16 @@ class Ends(NamedTuple):
 
 def absorbing_ends(model: Model, N: Population) -> Ends:
     """A consensus absorbs if no zealot opposes it, the field never does, and the rule keeps a unanimous group."""
-    chances = model._field.chances
+    acts = model._field.acts
     is_countable = isinstance(N, int | Integer) and not model.zealots.free_symbols
     zealots = model.zealots.among(int(N or 0)) if is_countable else model.zealots
 
     def rule_keeps(view: int) -> bool:
-        return chances.rule == 0 or model.rule._keeps_unanimity(view, rule_sizes(model, N))
+        return not acts.rule or model.rule._keeps_unanimity(view, rule_sizes(model, N))
 
     return Ends(
-        minus=zealots.plus == 0 and chances.plus == 0 and rule_keeps(0),
-        plus=zealots.minus == 0 and chances.minus == 0 and rule_keeps(1),
+        minus=zealots.plus == 0 and not acts.plus and rule_keeps(0),
+        plus=zealots.minus == 0 and not acts.minus and rule_keeps(1),
     )
 
 
