@@ -8,35 +8,6 @@ result is nan outside them.
     A₁    the rule's share of v′(½)  λ     −v′(½)                        μ    −v′ at an absorbing end
 """
 
-from .flow import fixed_points, spinodal
-from .jumps import M, diffusion, drift, flip_rates, mean_leverage, mean_size, second_moment
-from .laws import consensus_prefactor, disordering_prefactor, exit_law, exit_steepness, no_logarithm
-from .onset import Transition, transition
-from .quantities import QUANTITIES, derive
-from .stability import critical_q, relaxation_rate, stationary_q
-from .tipping import threshold
+import lazy_loader
 
-__all__ = [
-    "QUANTITIES",
-    "M",
-    "Transition",
-    "consensus_prefactor",
-    "critical_q",
-    "derive",
-    "diffusion",
-    "disordering_prefactor",
-    "drift",
-    "exit_law",
-    "exit_steepness",
-    "fixed_points",
-    "flip_rates",
-    "mean_leverage",
-    "mean_size",
-    "no_logarithm",
-    "relaxation_rate",
-    "second_moment",
-    "spinodal",
-    "stationary_q",
-    "threshold",
-    "transition",
-]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -25,6 +25,7 @@ from .width import width
 LONGEST_NUMBER = 55
 
 _MATH = re.compile(r"\$([^$]+)\$")
+_ENVIRONMENT = re.compile(r"\\begin\{(\w+)\}.*\\end\{\1\}", re.DOTALL)
 
 
 class Page(ABC):
@@ -154,7 +155,7 @@ def _listed(clauses: list[str]) -> str:
 
 def aligned(lines: list[str]) -> str:
     """Rows as one formula, for math mode."""
-    if len(lines) == 1:
+    if len(lines) == 1 and _ENVIRONMENT.sub("", lines[0]).count("&") <= 1:  # a row of a table has more
         return lines[0].replace("&", "", 1)
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
 
