@@ -8,8 +8,8 @@ import sympy
 from sympy import Rational, nan, oo
 
 import theory
-from theory import Geometric, Model, PowerLaw, Uniform, rules
-from theory.symbols import alpha, c, kappa, n, q, x
+from theory import Geometric, Model, ModelError, PowerLaw, SizeLaw, Uniform, rules
+from theory.symbols import N, alpha, c, kappa, l, n, q, x
 
 a = sympy.Symbol("a")
 RESULTS = {
@@ -65,3 +65,49 @@ def test_limits_take_the_case_on_their_side():
 def test_an_identity_simplifies_as_it_would_without_a_range():
     prefactor = theory.disordering_prefactor(Model(Uniform(n)).at_kappa(kappa))
     assert sympy.simplify(2 * prefactor * (kappa - 1) * theory.mean_leverage(Uniform(n))) == 1
+
+
+def test_a_limit_at_the_edge_of_a_case_minds_its_side():
+    """Next to α = 5/2 the leverage is √(2/π)/(α − 5/2), and below it q_c is 1."""
+    edge, slope = Rational(5, 2), math.sqrt(math.pi / 2) * float(sympy.zeta(1.5, 3))
+    for symbol in (alpha, a):
+        ratio = (1 - theory.critical_q(PowerLaw(symbol))) / (symbol - edge)
+        assert float(sympy.limit(ratio, symbol, edge, "+")) == pytest.approx(slope)
+        assert sympy.limit(ratio, symbol, edge, "-") == 0
+    below_threshold = sympy.limit(theory.disordering_prefactor(Model(Uniform(3)).at_kappa(kappa)), kappa, 1, "-")
+    assert isinstance(below_threshold, sympy.Limit)
+
+
+def test_an_exponential_cutoff_may_go_to_infinity():
+    scale = sympy.Symbol("scale", positive=True)
+    mean = theory.mean_size(SizeLaw(sympy.exp(-n / scale) / sympy.sqrt(n)))
+    assert sympy.limit(mean / scale, scale, oo) == Rational(1, 2)  # Γ(3/2)/Γ(1/2)
+    assert sympy.limit(theory.critical_q(SizeLaw(x**n / n**3)), x, 1, "-") == theory.critical_q(PowerLaw(3))
+    # The mean size is 1/(1 − x), and a large group turns its quarter of dissenters.
+    assert sympy.limit(1 / ((1 - x) * theory.drift(Geometric(x)).subs(c, Rational(3, 4))), x, 1, "-") == 4
+
+
+def test_a_limit_that_is_not_known_is_refused():
+    with pytest.raises(ModelError, match="change together"):
+        sympy.limit((1 - x) * theory.drift(Geometric(x)).subs(c, Rational(1, 2) + sympy.sqrt(1 - x)), x, 1, "-")
+    with pytest.raises(ModelError, match="depends on its symbols"):
+        sympy.limit(theory.critical_q(PowerLaw(alpha), N), N, oo)
+
+
+def test_the_exit_law_is_solved_for_the_start():
+    law = theory.exit_law(Uniform(5), 20)
+    (start,) = sympy.solve(law - Rational(9, 10), c)
+    assert float(law.subs(c, float(start))) == pytest.approx(0.9)
+
+
+def test_the_threshold_in_the_rate_of_an_exponential():
+    rate = sympy.Symbol("rate", positive=True)
+    found = theory.threshold(Model(SizeLaw(sympy.exp(-rate * n)), q=0.5), rate)
+    assert float(theory.critical_q(Geometric(math.exp(-found)))) == pytest.approx(0.5)
+
+
+def test_a_rule_that_upsets_only_a_group_of_one():
+    rule = rules.Cases({l >= n - 1: {n: 1}, l <= 1: {0: 1}})
+    steepness = theory.exit_steepness(Model(Uniform(n), rule=rule), 1000)
+    assert steepness.subs(n, 1) is nan
+    assert steepness.subs(n, 3) == theory.exit_steepness(Uniform(3), 1000)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import sympy
 from sympy import Eq, Expr, Rational, Symbol, nan, oo
+from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 from sympy.printing.printer import Printer
 
@@ -26,17 +27,37 @@ def _opened(value: Expr) -> Expr:
 
 
 def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
-    """Arithmetic goes inside the cases, or the result would be a plain product or sum that holds a nan or an ∞."""
+    """Arithmetic goes inside the cases, or SymPy would fold them into its own Piecewise, whose limits know no side."""
 
     def method(self: Piecewise, *other: object) -> Expr:
         whole = operator(self, *other)
-        if whole is NotImplemented or all(is_finite(value) for value, _ in self.args) or not whole.has(self):
+        if whole is NotImplemented or not whole.has(self):
             return whole
         return Combination(
             *((nan if value is nan else whole.xreplace({self: value}), case) for value, case in self.args)
         )
 
     return method
+
+
+class Offset(sympy.Function):
+    """A symbol without its sign. For a limit SymPy puts x + x₀ for x, and still takes x to be positive."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, offset: Expr) -> Expr | None:
+        """The symbol is positive, so 0 stands for a point just above it."""
+        return (offset or _NEAR) if offset.is_number else None
+
+    @staticmethod
+    def _imp_(offset: float) -> float:
+        return offset
+
+    def _sympystr(self, printer: Printer) -> str:
+        return printer._print(self.args[0])
+
+    _latex = _sympystr
 
 
 class Piecewise(sympy.Piecewise):
@@ -48,6 +69,7 @@ class Piecewise(sympy.Piecewise):
     __sub__, __rsub__ = _case_by_case(Expr.__sub__), _case_by_case(Expr.__rsub__)
     __mul__, __rmul__ = _case_by_case(Expr.__mul__), _case_by_case(Expr.__rmul__)
     __truediv__, __rtruediv__ = _case_by_case(Expr.__truediv__), _case_by_case(Expr.__rtruediv__)
+    __pow__ = _case_by_case(Expr.__pow__)
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
         """With its ranges in words, and no line for where it has no value."""
@@ -56,6 +78,14 @@ class Piecewise(sympy.Piecewise):
 
     def _changed(self, change: Callable[[Expr], Expr]) -> Expr:
         return self.func(*((value if value is nan else change(value), case) for value, case in self.args))
+
+    def _eval_subs(self, old: Expr, new: Expr) -> Expr:
+        """A symbol that is shifted to the edge of a case keeps both sides of that edge."""
+        is_shift = old.is_Symbol and old.is_positive and not old.is_integer and new.is_Add and (new - old).is_number
+        if not is_shift or not any(part.args == (old, new - old) for part in self.atoms(Relational)):
+            return super()._eval_subs(old, new)
+        unsigned = new - old + Offset(old)
+        return self.func(*((value.subs(old, new), case.subs(old, unsigned)) for value, case in self.args))
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
         def slope(value: Expr, case: Boolean) -> Expr:
@@ -82,7 +112,10 @@ class Piecewise(sympy.Piecewise):
 
     def _eval_as_leading_term(self, symbol: Symbol, logx: Expr | None, cdir: int) -> Expr:
         side = -_NEAR if cdir == -1 else _NEAR
-        return self._near(symbol, side, lambda value: value.as_leading_term(symbol, logx=logx, cdir=cdir))
+        leading = self._near(symbol, side, lambda value: value.as_leading_term(symbol, logx=logx, cdir=cdir))
+        if leading.is_infinite:
+            raise sympy.PoleError(f"{self} is infinite on this side")
+        return leading
 
     def _eval_nseries(self, symbol: Symbol, n: int, logx: Expr | None, cdir: int = 0) -> Expr:
         side = -_NEAR if cdir == -1 else _NEAR

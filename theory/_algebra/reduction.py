@@ -12,15 +12,17 @@ For θ = ½, T_j is odd and E_j is even in c − ½, so a symmetric rule keeps i
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Rational, S, oo
 from sympy.polys.fields import FracElement, sfield
+from sympy.polys.rings import PolyElement
 
 from theory import symbols
 
@@ -58,16 +60,34 @@ class Line(NamedTuple):
 
     def exactly(self, r: int, s: int) -> FracElement:
         """P(l = aj + s among mj + r)"""
-        m, a, j, c = self
-        if (a == 0 and s < 0) or (a == m and s > r):
-            return 0 * j
-        ways = _rising(m * j, r) / _rising(a * j, s) / _rising((m - a) * j, r - s)
-        return ways * _power(c, s) * _power(1 - c, r - s)
+        return self._added([(1, self._factors(r, s))])
 
+    @lru_cache(maxsize=1024)  # noqa: B019
     def beyond_reference(self, r: int, s: int) -> FracElement:
         """P(l ≥ aj + s among mj + r) − P(l ≥ aj + 1 among mj + 1). The last member tips a group that is one short."""
-        by_size = _between(lambda size: self.c * self.exactly(size, 0), 1, r)
-        return 0 * self.j + by_size - _between(lambda cut: self.exactly(r, cut), 1, s)
+        by_size = [(sign * self.c.numer, self._factors(size, 0)) for size, sign in _between(1, r)]
+        return self._added(by_size + [(-sign, self._factors(r, cut)) for cut, sign in _between(1, s)])
+
+    def _factors(self, r: int, s: int) -> Counter[PolyElement]:
+        """Those of `exactly`, each with its power."""
+        m, a, j, c = self.m, self.a, self.j.numer / self.j.denom, self.c.numer
+        if (a == 0 and s < 0) or (a == m and s > r):
+            return Counter({0 * c: 1})
+        powers = Counter({c: s, 1 - c: r - s})
+        for start, count, power in ((m * j, r, 1), (a * j, s, -1), ((m - a) * j, r - s, -1)):
+            for i, sign in _between(1, count + 1):  # (start + count)! / start!
+                powers[start + i] += sign * power
+        return powers
+
+    def _added(self, terms: list[tuple[PolyElement | int, Counter[PolyElement]]]) -> FracElement:
+        """Σ factor · product. Cancelling is slow, so it is done once, over the common denominator."""
+        field = self.c.field
+        below = reduce(or_, (-powers for _, powers in terms), Counter())
+        above = (
+            math.prod((base**k for base in {*powers, *below} if (k := powers[base] + below[base])), start=factor)
+            for factor, powers in terms
+        )
+        return field.new(sum(above, field.ring.zero), math.prod(below.elements(), start=field.ring.one))
 
 
 @dataclass(frozen=True, eq=False)
@@ -222,20 +242,9 @@ def _line(n: FracElement, c: FracElement, m: int, slope: Rational, r: int) -> Li
     return Line(m, int(slope * m), (n - r) / m, c)
 
 
-def _rising(x: FracElement, count: int) -> FracElement:
-    """(x + count)! / x!"""
-    one = x.field.one
-    above = math.prod((x + i for i in range(1, count + 1)), start=one)
-    return above / math.prod((x - i for i in range(-count)), start=one)
-
-
-def _power(base: FracElement, exponent: int) -> FracElement:
-    return base**exponent if exponent >= 0 else 1 / base**-exponent
-
-
-def _between(term: Callable[[int], FracElement], start: int, stop: int) -> FracElement:
-    """Σ term(i) over start ≤ i < stop, which changes its sign with the order of its ends."""
-    return sum(map(term, range(start, stop))) - sum(map(term, range(stop, start)))
+def _between(start: int, stop: int) -> list[tuple[int, int]]:
+    """Each i with start ≤ i < stop and its sign, in a sum that changes its sign with the order of its ends."""
+    return [(i, 1) for i in range(start, stop)] + [(i, -1) for i in range(stop, start)]
 
 
 def _by_sides(coefficient: Expr) -> Expr:

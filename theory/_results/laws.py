@@ -7,7 +7,7 @@ from sympy import Eq, Expr, Integral, S, false, true
 from sympy.logic.boolalg import Boolean
 
 from theory import symbols
-from theory._algebra.conditions import Piecewise, apart, each_case
+from theory._algebra.conditions import Condition, Piecewise, apart, each_case
 from theory._algebra.means import HALF, LEVERAGE, NOISE, mean_of
 from theory._algebra.names import Name
 from theory._algebra.threshold import require_balance
@@ -16,7 +16,7 @@ from theory._base.errors import ModelError
 from theory._base.numbers import Number, show
 from theory._parts.sizes import Sizes
 from theory._parts.zealots import Zealots
-from theory._question.ends import consensus_ends, require_exit
+from theory._question.ends import absorbing_ends, consensus_ends, require_exit
 from theory._question.model import Model, as_model, require_constant_field
 from theory.symbols import c
 
@@ -165,10 +165,22 @@ def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argumen
     return argument.conclude(name, argument.in_full(each_case(decay, lambda formula: HALF / formula)))
 
 
+def _require_absorbing_ends(argument: Argument) -> None:
+    """A rule may upset a consensus only in the smallest groups, and a symbolic size need not be one of them."""
+    model, N = argument.model, None if argument.model.zealots else argument.N
+    if all(absorbing_ends(model, N)):
+        return
+    is_open = model.q == 0 and not model.zealots and not argument.means.weights.largest.is_number
+    is_kept = argument.vanishes(mean_of("drift", S.Zero) - mean_of("drift", S.One)) if is_open else false
+    if is_kept is false:
+        require_exit(model, N)
+    argument.conditions.append(Condition(is_kept, "the rule keeps unanimous groups"))
+
+
 def _steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> tuple[Argument, Name]:
     N, argument = among(model, N, truncate)
     require_constant_field(argument.model, "exit law")
-    require_exit(argument.model, None if argument.model.zealots else argument.N)
+    _require_absorbing_ends(argument)
     require_balance(argument, "steepness about c = 1/2")
     _require_two_attracting_ends(argument)
     _require_push(argument)

@@ -204,7 +204,9 @@ def _lowest(term: _Term) -> tuple[_Term, Expr, list[Expr], list[Expr]]:
 
 def _roots(ratio: Expr) -> tuple[Expr, list[Expr], list[Expr]]:
     """z, a and b in z Π (i + a) / Π (i + b)."""
-    z, rest = sympy.factor(ratio).as_independent(i, as_Add=False)
+    constant, rest = ratio.as_independent(i, as_Add=False)  # `factor` takes e^(−k) for a polynomial of degree k
+    z, rest = sympy.factor(rest).as_independent(i, as_Add=False)
+    z *= constant if constant.is_number else sympy.factor(constant)
     above: list[Expr] = []
     below: list[Expr] = []
     for base, power in rest.as_powers_dict().items() if rest != 1 else ():
