@@ -49,10 +49,12 @@ class Bench:
 
     @cached_property
     def time(self) -> int:
-        """When a field that varies is looked at: after one sweep, if it is still a probability then."""
-        with suppress(ModelError):
-            self.model._field.chances_at(np.ones(1))
-            return 1
+        """When a field that varies is looked at: after one sweep, if it is then a probability that leaves a model."""
+        for time in (1, 0, 10, 100) if self.model._field.varies else ():
+            with suppress(ModelError):
+                self.model._field.chances_at(np.full(1, float(time)))
+                numeric(self.model.subs({symbols.t: time}), self.N)
+                return time
         return 0
 
     def now(self, form: Expr) -> Expr:

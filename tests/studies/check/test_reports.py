@@ -162,3 +162,9 @@ def test_a_state_next_to_the_centre_fails_no_right_theory(p, verdict):
     """The exact cumulant rests at 0 until N resolves the offset, and its limit is 2/3 all the same."""
     claims = laws.claims(Bench(Model(Uniform(3), q=0.7, p=p), 100, runs=2, seed=1))
     assert next(claim for claim in claims if "cumulant" in claim.quantity).row().verdict == verdict
+
+
+def test_a_field_that_is_off_at_first_sight_is_held_at_another_time():
+    """Majority leaves pairs alone, so with q = 0 there would be no model."""
+    campaign = Model(Uniform(2), q=sympy.Piecewise((0.5, t < 1), (0, True)), p=1)
+    assert sim.check(campaign, 20, runs=100, seed=1, workers=1).passed
