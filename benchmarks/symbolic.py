@@ -37,8 +37,10 @@ for sizes in (Uniform(n), Uniform(24), Geometric(x), Geometric(mean=10), PowerLa
 CLOSED_FORMS = """
 slowest = 0
 for sizes in (Uniform(n), Geometric(x), Poisson(mu), PowerLaw(alpha)):
-    for form in (theory.critical_q, theory.consensus_prefactor, theory.exit_steepness, theory.diffusion):
+    for form in (theory.critical_q, theory.consensus_prefactor):
         slowest = max(slowest, alone(lambda: form(sizes)))
+    for form in (theory.exit_steepness, theory.diffusion):
+        slowest = max(slowest, alone(lambda: form(sizes, N, truncate=False)))
 """
 PROOFS = """
 a = sympy.Symbol("a", positive=True)
@@ -53,7 +55,7 @@ prove("critical_q", Model(Uniform(n), rule=rule))
 FRESH = """
 import os, theory
 from theory import Empirical, Poisson, asymptotic, pair_approximation, rules
-from theory.symbols import c, l
+from theory.symbols import N, c, l
 mu = sympy.Symbol("mu", positive=True)
 
 def prove(quantity, model):
@@ -172,7 +174,8 @@ def seconds(setup: str, code: str) -> float:
         f"import time\n{setup}\nbegan = time.perf_counter()\n{code}\n"
         "print(globals().get('slowest', time.perf_counter() - began))"
     )
-    runs = (subprocess.run([sys.executable, "-c", script], capture_output=True, check=True) for _ in range(REPEATS))
+    command = [sys.executable, "-c", script]
+    runs = (subprocess.run(command, stdout=subprocess.PIPE, check=True) for _ in range(REPEATS))
     return min(float(run.stdout) for run in runs)
 
 

@@ -7,7 +7,7 @@ import pytest
 import sympy
 from read_back import Document
 
-from theory import Geometric, Model, PowerLaw, Uniform, derive, latex, rules
+from theory import Empirical, Geometric, Model, PowerLaw, Uniform, derive, latex, rules
 from theory.symbols import alpha, l, n, x
 
 THIRDS = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
@@ -67,3 +67,8 @@ def test_the_three_displays_end_in_the_same_form():
     assert form in latex(derivation) and form in derivation._repr_markdown_()
     assert "q_c = 1 - x² (3 - 2 x)/((1 + x + x²)/((1 + x) √(1 - x²)) - (1 - x)² (1 + 2 x))" in repr(derivation)
     assert "\\" not in repr(derivation)
+
+
+def test_one_row_of_a_table_is_aligned():
+    text = derive("mean_size", Empirical(dict.fromkeys(range(3, 8), 1)))._repr_markdown_()
+    assert [block for block in text.split("$$")[1::2] if "&" in block and r"\begin" not in block] == []
