@@ -112,7 +112,8 @@ def _as_fraction(formula: Expr) -> tuple[Expr | None, dict[Dummy, Expr]]:
     if formula.is_Atom or (formula.is_number and formula.has(sympy.Function)) or not is_finite(formula):
         return None, {}
     plain = masked(formula)
-    is_short = len(letters) < 5 and sympy.count_ops(plain) < 120
+    has_few_digits = all(max(abs(number.p), number.q) < 10**50 for number in plain.atoms(sympy.Rational))
+    is_short = len(letters) < 5 and has_few_digits and sympy.count_ops(plain) < 120
     return plain if is_short else None, {letter: part for part, letter in letters.items()}
 
 

@@ -82,7 +82,7 @@ class Line(NamedTuple):
     def _added(self, terms: list[tuple[PolyElement | int, Counter[PolyElement]]]) -> FracElement:
         """Σ factor · product. Cancelling is slow, so it is done once, over the common denominator."""
         field = self.c.field
-        below = reduce(or_, (-powers for _, powers in terms), Counter())
+        below: Counter[PolyElement] = reduce(or_, (-powers for _, powers in terms), Counter())
         above = (
             math.prod((base**k for base in {*powers, *below} if (k := powers[base] + below[base])), start=factor)
             for factor, powers in terms

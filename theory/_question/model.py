@@ -189,6 +189,12 @@ def require_constant_field(model: Model, what: str) -> None:
         )
 
 
+def require_constant_bias(model: Model, what: str) -> None:
+    """Raise if p varies in time, for a result in which the model's own q plays no part."""
+    if replace(model, q=1)._field.varies:
+        require_constant_field(model if model._field.varies else replace(model, q=1), what)
+
+
 def rule_sizes(model: Model, N: int | Expr | None) -> Sequence[int]:
     """The sizes at which a rule is read to learn its properties: all that may occur, up to the limit of its tables."""
     if not model.sizes.largest(N).is_number:

@@ -18,7 +18,7 @@ from theory._algebra.update import ROUNDING
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, refuse_symbols
 from theory._parts.sizes import Sizes
-from theory._question.model import Model, as_model, population, require_constant_field
+from theory._question.model import Model, as_model, population, require_constant_bias, require_constant_field
 from theory.symbols import c
 
 from .argument import Argument
@@ -205,7 +205,7 @@ def spinodal(model: Model | Sizes, N: Number | None = None) -> Spinodal:
     [0.111111111111, 0.25]
     """
     model = as_model(model)
-    require_constant_field(replace(model, q=1), "spinodal")
+    require_constant_bias(model, "spinodal")
     refuse_symbols(model.p.free_symbols, "p")
     rule = flow(replace(model, q=0, p=HALF), N)
     low, high = rule.span

@@ -1,7 +1,5 @@
 """The stability of the balanced state, and the branch of stationary states."""
 
-from dataclasses import replace
-
 import sympy
 from sympy import Eq, Expr, false, true
 
@@ -17,7 +15,7 @@ from theory._base.errors import ModelError
 from theory._base.numbers import Number, show
 from theory._parts.field import Field
 from theory._parts.sizes import Sizes
-from theory._question.model import Model, as_model, require_constant_field
+from theory._question.model import Model, as_model, require_constant_bias, require_constant_field
 from theory.symbols import c
 
 from .argument import Argument
@@ -90,7 +88,7 @@ def for_critical_q(model: Model | Sizes, N: Number | None) -> Argument:
 
 def for_stationary_q(model: Model | Sizes, N: Number | None) -> Argument:
     model = as_model(model)
-    require_constant_field(replace(model, q=1), "stationary branch")
+    require_constant_bias(model, "stationary branch")
     argument = Argument(model, N, Field(symbols.q, model.p))
     by_rule, by_field = argument.rule_moment("drift"), argument.field_moment("drift")
     root, reason = Root(moment(argument, "drift"), Q), "A state $c$ is stationary where the drift vanishes."
