@@ -77,7 +77,9 @@ class Means:
     def _summand(self, name: Name) -> Term:
         """For the chord it is the drift, which is then divided."""
         kind, _, order = TERMS[name]
-        return power(order) if kind == "size" else moment(self.rule, kind.replace("chord", "drift")).derivative(order)
+        if kind == "size":
+            return power(order)
+        return moment(self.rule, kind.replace("chord", "drift"), self.weights).derivative(order)
 
     def _total(self, name: Name) -> Expr:
         summed = chord if TERMS[name].kind == "chord" else total

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, reduce
 from operator import or_
@@ -84,10 +84,21 @@ class Line(NamedTuple):
         field = self.c.field
         below: Counter[PolyElement] = reduce(or_, (-powers for _, powers in terms), Counter())
         above = (
-            math.prod((base**k for base in {*powers, *below} if (k := powers[base] + below[base])), start=factor)
+            factor * self._product({base: powers[base] + below[base] for base in {*powers, *below}})
             for factor, powers in terms
         )
-        return field.new(sum(above, field.ring.zero), math.prod(below.elements(), start=field.ring.one))
+        return field.new(sum(above, field.ring.zero), self._product(below))
+
+    def _product(self, powers: Mapping[PolyElement, int]) -> PolyElement:
+        """The factors in n and those in c are multiplied apart, since polynomials in both are long."""
+        c = self.c.numer
+        in_n = in_c = c.ring.one
+        for base, k in powers.items():
+            if k and base.degree(c) > 0:
+                in_c = in_c * base**k
+            elif k:
+                in_n = in_n * base**k
+        return in_n * in_c
 
 
 @dataclass(frozen=True, eq=False)
