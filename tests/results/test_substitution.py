@@ -127,3 +127,12 @@ def test_the_same_for_any_law_and_rule(name, data):
     sizes, rule, field = (data.draw(st.sampled_from(options)) for options in (LAWS, RULES, FORMS[name][1]))
     assume(value_or_nan(name, Model(sizes, rule=rule, **field)) is not nan)
     holds_the_property(name, sizes, rule, field, data)
+
+
+def test_a_condition_with_a_pole_leaves_no_value_there():
+    """Where the mean size diverges, the drift jumps at c = 1/2."""
+    branch = theory.stationary_q(Model(PowerLaw(alpha), rule=rules.MajorityMinority(Rational(9, 10))))
+    balanced = branch.subs(c, Rational(1, 2))
+    assert balanced.subs(alpha, 2) is nan
+    q_c = theory.critical_q(Model(PowerLaw(4), rule=rules.MajorityMinority(Rational(9, 10))))
+    assert float(balanced.subs(alpha, 4)) == pytest.approx(float(q_c))

@@ -40,6 +40,14 @@ def _case_by_case(operator: Callable[..., Expr]) -> Callable[..., Expr]:
     return method
 
 
+def _decidable(value: Expr, case: Boolean, old: Expr, new: Expr) -> tuple[Expr, Boolean]:
+    """One case after a substitution. It has no value where its condition compares something undefined."""
+    gaps = {part: part.lhs.subs(old, new) - part.rhs.subs(old, new) for part in case.atoms(Relational)}
+    undefined = {part: sympy.true for part, gap in gaps.items() if gap.has(nan, sympy.zoo)}
+    case = case.xreplace(undefined).subs(old, new)
+    return nan if undefined or case is sympy.false else value.subs(old, new), case
+
+
 class Offset(sympy.Function):
     """A symbol without its sign. For a limit SymPy puts x + x₀ for x, and still takes x to be positive."""
 
@@ -83,7 +91,10 @@ class Piecewise(sympy.Piecewise):
         """A symbol that is shifted to the edge of a case keeps both sides of that edge."""
         is_shift = old.is_Symbol and old.is_positive and not old.is_integer and new.is_Add and (new - old).is_number
         if not is_shift or not any(part.args == (old, new - old) for part in self.atoms(Relational)):
-            return super()._eval_subs(old, new)
+            try:
+                return super()._eval_subs(old, new)
+            except TypeError:  # a condition has a pole here
+                return self.func(*(_decidable(value, case, old, new) for value, case in self.args))
         unsigned = new - old + Offset(old)
         return self.func(*((value.subs(old, new), case.subs(old, unsigned)) for value, case in self.args))
 

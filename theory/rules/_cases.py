@@ -25,7 +25,7 @@ from ._stated import MAX_DEGREE, choice_of, condition_of
 
 MAX_CASES = 24
 MAX_PERIOD = 20
-"""Cuts that need more residue classes of n take minutes to sum under a power law, so such a rule is read from its tables."""
+"""Cuts that need more residue classes of n take minutes under a power law, so such a rule is read from its tables."""
 
 PROBED = 12
 """A user's case is tried on the groups from 3 up to this size, and on large ones."""

@@ -33,5 +33,5 @@ def moment(rule: Rule, kind: str, weights: Weights | None = None) -> Summand | T
 
 def _has_few_sizes(weights: Weights) -> bool:
     if weights.largest == oo:
-        return weights.decay is not None and weights.decay.fast
+        return bool(weights.decay and weights.decay.fast)
     return bool(weights.largest.is_number and weights.largest <= MAX_RULE_GROUP)
