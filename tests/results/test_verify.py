@@ -62,9 +62,13 @@ def test_the_threshold_of_other_sizes_is_proved(sizes):
     assert_proved(derived("critical_q", sizes))
 
 
+def test_a_sum_that_diverges_on_one_side_only_is_not_failed():
+    assert derived("R", PowerLaw(alpha)).verify().passed
+
+
 def spoiled(step):
     """A wrong factor, one in the fifteenth digit, a wrong source, and faults that most sizes would not show."""
-    yield replace(step, right=2 * step.right + 1)
+    yield replace(step, right=2 * step.right + Rational(1, 7))
     yield replace(step, source=9 * step.source + 1)
     if step.right != 0 and step.right.is_finite is not False:
         yield replace(step, right=step.right * (1 + Rational(1, 10**15)))
@@ -85,7 +89,9 @@ def assert_every_fault_is_found(derivation):
             assert fails_at(derivation, index, wrong), wrong
 
 
-@pytest.mark.parametrize(("quantity", "sizes"), [("critical_q", Uniform(n)), ("exit_law", Geometric(x))], ids=str)
+@pytest.mark.parametrize(
+    ("quantity", "sizes"), [("critical_q", Uniform(n)), ("exit_law", Geometric(x)), ("M", PowerLaw(alpha))], ids=str
+)
 def test_every_spoiled_step_fails(quantity, sizes):
     assert_every_fault_is_found(derived(quantity, sizes))
 

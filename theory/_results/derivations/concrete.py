@@ -79,6 +79,8 @@ class Values:
         name, norm = mean_of(kind.name, point, int(order)), self._total("size", sympy.S.Half, 0)
         if (converges := self.means.converges(name)) is sympy.true:
             return self._total(kind.name, point, int(order)) / norm
+        if self.means.growth(name).has_gap:  # the named sum knows at which c it is infinite
+            return self.means.total(name) / norm
         assert self.weights.power_tail is not None, "only a power's mean can diverge"
         (coefficient, power), (constant, alpha) = self.means.growth(name), self.weights.power_tail
         finite = sympy.nan if converges is sympy.false else self.means.total(name)

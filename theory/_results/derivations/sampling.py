@@ -47,10 +47,13 @@ def at_samples(claim: Claim, model: Model, N: Expr | None, in_group: InGroup) ->
 
 
 def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
-    choices = {symbol: _values(symbol, claim) for symbol in claim.free_symbols - {c}}
-    rounds = max([ROUNDS if claim.free_symbols else 1, *map(len, choices.values())])
-    for k in range(rounds):
-        point = {symbol: values[k % len(values)] for symbol, values in choices.items()}
+    """One symbol at a time goes to its bounds, or one that is out of range there would hide the others."""
+    usual = {symbol: _usual(symbol) for symbol in sympy.ordered(claim.free_symbols - {c})}
+    changes: list[Point] = [{}] * (ROUNDS if claim.free_symbols else 1)
+    changes += [{symbol: value} for symbol in usual for value in _near_bounds(symbol, claim)]
+    rounds = len(changes)
+    for k, change in enumerate(changes):
+        point = {symbol: values[0 if change else k % len(values)] for symbol, values in usual.items()} | change
         if c in claim.free_symbols:
             fractions = _fractions(claim, model, N, methodcaller("subs", point))
             yield from (
@@ -60,13 +63,16 @@ def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
             yield point
 
 
-def _values(symbol: Expr, claim: Claim) -> list[Expr]:
-    """Its usual values, and one on and beside every bound that a case puts on it."""
-    usual = [Rational(value) for value in _SAMPLES.get(symbol, _SIZES if symbol.is_integer else _OTHER)]
+def _usual(symbol: Expr) -> list[Expr]:
+    return [Rational(value) for value in _SAMPLES.get(symbol, _SIZES if symbol.is_integer else _OTHER)]
+
+
+def _near_bounds(symbol: Expr, claim: Claim) -> list[Expr]:
+    """A value on and beside every bound that a case puts on it."""
     bounds = sorted(each.rhs for each in claim.atoms(Relational) if each.lhs == symbol and each.rhs.is_Rational)
     step = 1 if symbol.is_integer else Rational(1, 17)
     near = [(bound // 1 if symbol.is_integer else bound) + side for bound in bounds for side in (step, 0, -step)]
-    return usual + [value for value in dict.fromkeys(near) if value > 0 or not symbol.is_nonnegative]
+    return [value for value in dict.fromkeys(near) if value > 0 or not symbol.is_nonnegative]
 
 
 def _fractions(claim: Claim, model: Model, N: Expr | None, at: Callable[[Expr], Expr]) -> list[Expr]:
