@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from theory._base.errors import ModelError
 
-from .ends import consensus_ends, require_disordering, require_exit, require_lasting_motion
+from .ends import consensus_ends, require_disordering, require_exit
 from .model import Model
 from .starts import Numbers, Starts, at_count, at_random, in_order
 
@@ -37,11 +37,6 @@ def at_disorder(model: Model, N: int, states: range) -> range:
 
 
 def never(model: Model, N: int, states: range) -> range:
-    return states
-
-
-def in_steady_state(model: Model, N: int, states: range) -> range:
-    require_lasting_motion(model, N, "stationary average")
     return states
 
 

@@ -1,6 +1,7 @@
+from .exit_curve import exit_law, exit_steepness
 from .flow import fixed_points, spinodal
 from .jumps import M, diffusion, drift, flip_rates, mean_leverage, mean_size, second_moment
-from .laws import consensus_prefactor, disordering_prefactor, exit_law, exit_steepness, no_logarithm
+from .laws import consensus_prefactor, disordering_prefactor, no_logarithm
 from .onset import Transition, transition
 from .quantities import QUANTITIES, derive
 from .stability import critical_q, relaxation_rate, stationary_q

@@ -1,4 +1,4 @@
-"""The constants of the large-N laws: the prefactors of ln N, and the steepness of the exit curve."""
+"""The large-N laws of the times: the prefactors of ln N."""
 
 from dataclasses import replace
 
@@ -7,22 +7,20 @@ from sympy import Eq, Expr, Integral, S, false, true
 from sympy.logic.boolalg import Boolean
 
 from theory import symbols
-from theory._algebra.conditions import Condition, Piecewise, apart, each_case
-from theory._algebra.means import HALF, LEVERAGE, NOISE, mean_of
+from theory._algebra.conditions import Piecewise, apart, each_case
+from theory._algebra.means import HALF, LEVERAGE, mean_of
 from theory._algebra.names import Name
-from theory._algebra.threshold import require_balance
 from theory._algebra.update import Q
 from theory._base.errors import ModelError
 from theory._base.numbers import Number, show
 from theory._parts.sizes import Sizes
 from theory._parts.zealots import Zealots
-from theory._question.ends import absorbing_ends, consensus_ends, require_exit
+from theory._question.ends import consensus_ends
 from theory._question.model import Model, as_model, require_constant_field
-from theory.symbols import c
 
 from .argument import OF_GROUP, Argument
 from .derivations.notation import At, Mean
-from .jumps import among, drift_in_group
+from .jumps import drift_in_group
 from .stability import for_critical_q, rate, unbiased
 from .traps import Traps
 
@@ -58,7 +56,7 @@ def _require_no_trap(argument: Argument, traps: Traps, words: str, where: Boolea
     )
 
 
-def _require_two_attracting_ends(argument: Argument, where: Boolean = true) -> None:
+def require_two_attracting_ends(argument: Argument, where: Boolean = true) -> None:
     """Without field and zealots, the flow must carry every start to a consensus."""
     bare = replace(argument.model, q=0, zealots=Zealots()) if where is not true else argument.model
     _require_no_trap(argument, Traps(bare, argument.N, (0, 1)), "no state between the two ends is stable", where)
@@ -72,7 +70,7 @@ def _require_pull(argument: Argument, holds: Boolean, end: int) -> None:
     )
 
 
-def _require_push(argument: Argument, where: Boolean = true) -> None:
+def require_push(argument: Argument, where: Boolean = true) -> None:
     argument.require(
         ~where | (LEVERAGE > 0),
         r"the drift pushes away from $c = 1/2$ at a finite rate, $\mathcal{A}_1 > 0$",
@@ -110,13 +108,13 @@ def _toward_both_ends(argument: Argument, balanced: bool, where: Boolean) -> Nam
             "use theory.asymptotic.consensus_time, which takes c0"
         ),
     )
-    _require_two_attracting_ends(argument, where)
+    require_two_attracting_ends(argument, where)
     name = "B" if where is true else "B_unbiased"
     mean_rate = len(rates) / sympy.Add(*(1 / mu for mu in rates))  # each end is reached half of the time
     approach = _flight(argument, name if escapes is false else "B_approach", mean_rate, S.One, _LAST_LEG)
     if escapes is false:
         return approach
-    _require_push(argument, where & escapes)
+    require_push(argument, where & escapes)
     reason = r"From a balanced start, a deviation $u$ of the size $1/\sqrt{N}$ first grows at the rate $\mathcal{A}_1$."
     escape = _flight(argument, "B_escape", LEVERAGE, HALF, reason + _caveat(argument))
     both = Piecewise((approach + escape, escapes), (approach, True))
@@ -163,66 +161,6 @@ def for_disordering_prefactor(model: Model | Sizes, N: Number | None) -> Argumen
     )
     name = _flight(argument, "B", name, HALF, reason + _caveat(argument))
     return argument.conclude(name, argument.in_full(each_case(decay, lambda formula: HALF / formula)))
-
-
-def _require_absorbing_ends(argument: Argument) -> None:
-    """A rule may upset a consensus only in the smallest groups, and a symbolic size need not be one of them."""
-    model, N = argument.model, None if argument.model.zealots else argument.N
-    if all(absorbing_ends(model, N)):
-        return
-    is_open = model.q == 0 and not model.zealots and not argument.means.weights.largest.is_number
-    is_kept = argument.vanishes(mean_of("drift", S.Zero) - mean_of("drift", S.One)) if is_open else false
-    if is_kept is false:
-        require_exit(model, N)
-    argument.conditions.append(Condition(is_kept, "the rule keeps unanimous groups"))
-
-
-def _steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> tuple[Argument, Name]:
-    N, argument = among(model, N, truncate)
-    require_constant_field(argument.model, "exit law")
-    _require_absorbing_ends(argument)
-    require_balance(argument, "steepness about c = 1/2")
-    _require_two_attracting_ends(argument)
-    _require_push(argument)
-    exponent = Integral(2 * LEVERAGE * _u / (NOISE / N), (_u, 0, c - HALF)) / (c - HALF) ** 2
-    reason = (
-        r"At $c = 1/2 + u$ the drift is $v = \mathcal{A}_1 u$, and the diffusion is $D = \mathcal{K}/N$. The exit "
-        r"probability obeys $v E' + D E''/2 = 0$, so $E'$ is proportional to $\exp(-\int 2v/D) = \exp(-\gamma u^2)$."
-    )
-    return argument, argument.step("gamma", exponent, N * LEVERAGE / NOISE, reason)
-
-
-def for_exit_steepness(model: Model | Sizes, N: Number | None, truncate: bool) -> Argument:
-    argument, gamma = _steepness(model, N, truncate)
-    return argument.conclude(gamma)
-
-
-def for_exit_law(model: Model | Sizes, N: Number | None, truncate: bool) -> Argument:
-    argument, gamma = _steepness(model, N, truncate)
-    argument.require(
-        argument.means.converges(NOISE),
-        "the jumps have a finite variance",
-        lambda: (
-            f"the jumps of {argument.model} have no finite variance, so its exit curve is no erf; cut the sizes "
-            'at N, or use theory.asymptotic.exit_probability(..., law="limit")'
-        ),
-    )
-    share = HALF + Integral(sympy.exp(-(_u**2)), (_u, 0, sympy.sqrt(gamma) * (c - HALF))) / sympy.sqrt(sympy.pi)
-    reason = "That Gaussian is far narrower than $[0, 1]$, so its whole integral normalises it."
-    name = argument.step("E(c)", share, (1 + sympy.erf(sympy.sqrt(gamma) * (c - HALF))) / 2, reason)
-    return argument.conclude(name, each_case(argument.value(gamma), lambda g: erfc(sympy.sqrt(g) * (HALF - c)) / 2))
-
-
-class erfc(sympy.erfc):
-    """SymPy writes erfc(−z) as 2 − erfc(z), in which a far tail cancels. This one does so only for a number."""
-
-    @classmethod
-    def eval(cls, argument: Expr) -> Expr | None:
-        return sympy.erfc(argument) if argument.is_number else None
-
-    def inverse(self, argindex: int = 1) -> sympy.Lambda:
-        """For `solve`. SymPy has no digits for its own inverse, erfcinv."""
-        return sympy.Lambda(_u, sympy.erfinv(1 - _u))
 
 
 def consensus_prefactor(model: Model | Sizes, N: Number | None = None, *, balanced: bool = True) -> Expr:
@@ -293,69 +231,3 @@ def disordering_prefactor(model: Model | Sizes, N: Number | None = None) -> Expr
     Piecewise((1/(3*(3*q - 1)), q > 1/3), (nan, True))
     """
     return for_disordering_prefactor(model, N).result
-
-
-def exit_steepness(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
-    r"""The steepness γ of the exit curve at c = ½.
-
-    .. math:: \gamma = \mathcal{A}_1 / D(1/2)
-
-    Parameters
-    ----------
-    model : Model or sizes
-        It has no field and no zealots, and its rule favours neither view.
-    N : int or symbol
-        The number of agents.
-    truncate : bool
-        Whether the sizes are cut at N. If not, N is only a factor.
-
-    Returns
-    -------
-    Expr
-        With symbols, it is ``nan`` where the law does not hold.
-
-    Notes
-    -----
-    Both ends must absorb, c = ½ must repel, and no other state may be stable. Where the variance of a jump diverges,
-    γ/N tends to 0.
-
-    Examples
-    --------
-    >>> from theory import Uniform, exit_steepness
-    >>> exit_steepness(Uniform(3), 1000)
-    2000
-    """
-    return for_exit_steepness(model, N, truncate).result
-
-
-def exit_law(model: Model | Sizes, N: Number, *, truncate: bool = True) -> Expr:
-    r"""The chance that a run from the fraction c ends at +1, for small jumps.
-
-    .. math:: E(c) = \tfrac12 \operatorname{erfc}\left[\sqrt{\gamma}\, (1/2 - c)\right]
-
-    Parameters
-    ----------
-    model : Model or sizes
-        As for `exit_steepness`.
-    N : int or symbol
-        The number of agents.
-    truncate : bool
-        Whether the sizes are cut at N. If not, N is only a factor.
-
-    Returns
-    -------
-    Expr
-        In the symbol c. It keeps its digits far into the lower tail.
-
-    Notes
-    -----
-    It holds where `exit_steepness` does, if a jump has a finite variance. It is the limit of the curve for starts
-    within a few 1/√N of ½.
-
-    Examples
-    --------
-    >>> from theory import Uniform, exit_law
-    >>> exit_law(Uniform(3), 50)
-    erfc(5 - 10*c)/2
-    """
-    return for_exit_law(model, N, truncate).result

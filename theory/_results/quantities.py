@@ -18,7 +18,7 @@ from theory._question.model import Model, as_model, population
 from theory.rules import Majority
 from theory.symbols import c, n
 
-from . import jumps, laws, stability
+from . import exit_curve, jumps, laws, stability
 from .argument import Argument
 from .derivations import Derivation, Step
 from .derivations.group import group_steps
@@ -80,9 +80,9 @@ OF_A_MODEL = {
         "The time to disorder", lambda asked: laws.for_disordering_prefactor(asked.model, asked.N)
     ),
     "exit_steepness": Quantity(
-        "The steepness of the exit curve", lambda asked: laws.for_exit_steepness(*asked.with_factor)
+        "The steepness of the exit curve", lambda asked: exit_curve.for_exit_steepness(*asked.with_factor)
     ),
-    "exit_law": Quantity("The exit probability", lambda asked: laws.for_exit_law(*asked.with_factor)),
+    "exit_law": Quantity("The exit probability", lambda asked: exit_curve.for_exit_law(*asked.with_factor)),
 }
 QUANTITIES = (*_OF_ONE_GROUP, *OF_A_MODEL)
 
