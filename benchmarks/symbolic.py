@@ -52,6 +52,11 @@ OWN_RULE = """
 rule = rules.Cases({3 * l > 2 * n: {n: l / n, l: 1 - l / n}, 3 * l < n: {0: 1 - l / n, l: l / n}})
 prove("critical_q", Model(Uniform(n), rule=rule))
 """
+FINE_RULE = """
+rule = rules.Cases({l > 0.51 * n: {n: 1}, l < 0.49 * n: {0: 1}})
+prove("critical_q", Model(Uniform(n), rule=rule))
+float(critical_q(Model(PowerLaw(3), rule=rule)))
+"""
 FRESH = """
 import os, theory
 from theory import Empirical, Poisson, asymptotic, pair_approximation, rules
@@ -110,6 +115,7 @@ CASES = [
     Case("slowest first closed form of strict majority", PRELUDE + FRESH, CLOSED_FORMS, *SUMMATION, 1),
     Case("slowest derivation and proof of a built-in rule", PRELUDE + FRESH, PROOFS, *GOSPER, 5),
     Case("derivation and proof of a user's `Cases`", PRELUDE + FRESH, OWN_RULE, *GOSPER, 10),
+    Case("the same with cuts at 0.49 and 0.51, and q_c(α = 3)", PRELUDE + FRESH, FINE_RULE, *GOSPER, 10),
     Case(
         "q_c(α = 2.75) to 50 digits",
         PRELUDE + BY_QUADRATURE,

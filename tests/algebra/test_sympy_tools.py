@@ -10,8 +10,20 @@ import sympy
 from sympy import Order, Rational, limit, oo, series, sqrt
 
 import theory
-from theory import Geometric, Model, ModelError, Poisson, PowerLaw, SizeLaw, Uniform, critical_q, drift, mean_size
-from theory.symbols import N, alpha, c, n, q, x
+from theory import (
+    Geometric,
+    Model,
+    ModelError,
+    Poisson,
+    PowerLaw,
+    SizeLaw,
+    Uniform,
+    critical_q,
+    drift,
+    mean_size,
+    rules,
+)
+from theory.symbols import N, alpha, c, l, n, q, x
 
 mu = sympy.Symbol("mu", positive=True)
 HALF = Rational(1, 2)
@@ -28,6 +40,10 @@ HALF = Rational(1, 2)
         (lambda: critical_q(PowerLaw(2.5), N), N, oo, 1),
         (lambda: critical_q(Poisson(mu)), mu, 0, Rational(1, 3)),
         (lambda: critical_q(Poisson(mu)), mu, oo, 1),
+        pytest.param(
+            lambda: critical_q(Model(Uniform(n), rule=rules.MajorityMinority(0.9))), n, oo, 1, marks=pytest.mark.long
+        ),
+        (lambda: critical_q(Model(PowerLaw(alpha), rule=rules.QVoter(0))), alpha, oo, Rational(1, 7)),
         (lambda: drift(Uniform(n)).subs(c, Rational(3, 5)) / n, n, oo, Rational(2, 5)),
     ],
 )
@@ -47,6 +63,17 @@ def test_a_limit_that_needs_more_than_is_known_is_no_number():
         PowerLaw(3)
     ).as_numer_denom()[1]
     assert not limit(remainder, N, oo).is_number
+
+
+@pytest.mark.parametrize(("sizes", "symbol"), [(Poisson(mu), mu), (PowerLaw(alpha), alpha), (Uniform(n), n)], ids=str)
+def test_a_limit_stays_open_if_it_is_not_known_which_case_holds(sizes, symbol):
+    thirds = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
+    assert isinstance(limit(critical_q(Model(sizes, rule=thirds)), symbol, oo), sympy.Limit)
+
+
+def test_a_sum_over_a_narrow_peak_of_huge_groups_is_refused():
+    with pytest.raises(ModelError, match="narrow peak"):
+        drift(Poisson(10**8)).subs(c, Rational(3, 5)).evalf()
 
 
 def test_series_in_which_only_small_sizes_count():

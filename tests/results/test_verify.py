@@ -66,6 +66,13 @@ def test_a_sum_that_diverges_on_one_side_only_is_not_failed():
     assert derived("R", PowerLaw(alpha)).verify().passed
 
 
+def test_a_ratio_of_sums_that_diverge_beyond_the_cuts_is_checked():
+    derivation = derived("stationary_q", PowerLaw(1.5), rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}}))
+    *earlier, last = derivation.steps
+    assert derivation.verify().passed
+    assert fails_at(derivation, len(earlier), replace(last, right=2 * last.right))
+
+
 def spoiled(step):
     """A wrong factor, one in the fifteenth digit, a wrong source, and faults that most sizes would not show."""
     yield replace(step, right=2 * step.right + Rational(1, 7))
@@ -94,6 +101,15 @@ def assert_every_fault_is_found(derivation):
 )
 def test_every_spoiled_step_fails(quantity, sizes):
     assert_every_fault_is_found(derived(quantity, sizes))
+
+
+def test_a_cut_that_is_wrong_for_one_size_in_a_hundred_fails():
+    derivation = derived("critical_q", Uniform(n), rules.Cases({100 * l > 51 * n: {n: 1}, 100 * l < 49 * n: {0: 1}}))
+    for index, step in enumerate(derivation.steps):
+        for floor in step.right.atoms(sympy.floor):
+            moved = step.right.xreplace({floor: sympy.floor(floor.args[0] + Rational(1, 100))})
+            assert fails_at(derivation, index, replace(step, right=moved)), moved
+    assert derivation.result.has(sympy.floor)
 
 
 @pytest.mark.long

@@ -79,7 +79,7 @@ class Means:
         kind, _, order = TERMS[name]
         if kind == "size":
             return power(order)
-        return moment(self.rule, kind.replace("chord", "drift"), self.weights).derivative(order)
+        return moment(self.rule, kind.replace("chord", "drift")).derivative(order)
 
     def _total(self, name: Name) -> Expr:
         summed = chord if TERMS[name].kind == "chord" else total

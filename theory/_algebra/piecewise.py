@@ -10,10 +10,15 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 from sympy.printing.printer import Printer
 
+from theory._base.errors import ModelError
+
 from .clauses import branches, in_cases
+from .sums import SizeSum
 
 _NEAR = Rational(1, 10**30)
 """A limit takes the case that applies this near to its point."""
+
+_UNKNOWN_CASE = "it is not known which case of this result holds in the limit; take the limit of one case, from .args"
 
 
 def is_finite(value: Expr) -> bool:
@@ -46,6 +51,28 @@ def _decidable(value: Expr, case: Boolean, old: Expr, new: Expr) -> tuple[Expr, 
     undefined = {part: sympy.true for part, gap in gaps.items() if gap.has(nan, sympy.zoo)}
     case = case.xreplace(undefined).subs(old, new)
     return nan if undefined or case is sympy.false else value.subs(old, new), case
+
+
+def _in_limit(case: Boolean, symbol: Symbol, point: Expr) -> Boolean:
+    """A condition at a point next to 0 or ∞. There a power such as 2^(−n) has too many digits to be exact."""
+
+    def steep(formula: sympy.Basic) -> list[Expr]:
+        powers = (power for power in formula.atoms(sympy.Pow) if power.exp.free_symbols == {symbol})
+        return [power for power in powers if abs(power.exp.subs(symbol, point)) > 10**6]
+
+    for relation in case.atoms(Relational):
+        if any(steep(sympy.S(total.weights.formula or 1)) for total in relation.atoms(SizeSum)):
+            case = case.xreplace({relation: relation.func(_final_sign(relation, symbol, point), 0)})
+    in_floats = {power: power.xreplace({symbol: point.evalf(60)}) for power in steep(case)}
+    return case.xreplace(in_floats).subs(symbol, point)
+
+
+def _final_sign(relation: Relational, symbol: Symbol, point: Expr) -> Expr:
+    small = sympy.Dummy(positive=True)
+    gap = (relation.lhs - relation.rhs).subs(symbol, 1 / small if point > 1 else sympy.sign(point) * small)
+    if (sign := sympy.sign(gap.as_leading_term(small))) not in (1, -1):
+        raise ModelError(_UNKNOWN_CASE)
+    return sign
 
 
 class Offset(sympy.Function):
@@ -115,7 +142,10 @@ class Piecewise(sympy.Piecewise):
 
     def _near(self, symbol: Symbol, point: Expr, change: Callable[[Expr], Expr]) -> Expr:
         """The values changed, of those cases that may apply at this point."""
-        near = Piecewise(*((value, case.subs(symbol, point)) for value, case in self.args))
+        try:
+            near = Piecewise(*((value, _in_limit(case, symbol, point)) for value, case in self.args))
+        except ModelError as error:
+            raise ModelError(_UNKNOWN_CASE) from error
         return near._changed(change) if isinstance(near, Piecewise) else near if near is nan else change(near)
 
     def _eval_is_meromorphic(self, symbol: Symbol, point: Expr) -> None:
@@ -133,7 +163,8 @@ class Piecewise(sympy.Piecewise):
         return self._near(symbol, side, lambda value: value.nseries(symbol, n=n, logx=logx, cdir=cdir))
 
     def _eval_rewrite_as_tractable(self, *cases: sympy.Tuple, limitvar: Symbol | None = None, **hints: object) -> Expr:
-        rewritten = Piecewise(*cases)
+        """The conditions stay as they are, since a rewritten one may hold a rest of unknown sign."""
+        rewritten = Piecewise(*((value, case) for (value, _), (_, case) in zip(cases, self.args, strict=True)))
         is_open = limitvar is not None and isinstance(rewritten, Piecewise)
         return rewritten._near(limitvar, 1 / _NEAR, lambda value: value) if is_open else rewritten
 

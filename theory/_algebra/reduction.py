@@ -191,13 +191,7 @@ class Form:
 
     @lru_cache(maxsize=1024)  # noqa: B019
     def growth(self, point: Expr) -> Growth:
-        terms = []
-        for A, B in self.limits(point):
-            coefficient, power = _leading(B, point)
-            terms += [_leading(A, point), Growth(coefficient, power - S.Half)]
-        top = max(term.power for term in terms)
-        mean = sympy.Add(*(term.coefficient for term in terms if term.power == top)) / self.period
-        return Growth(_by_sides(mean), top)
+        return growth_of(self.limits(point), point)
 
     def _mapped(self, change: Callable[[FracElement], FracElement]) -> Form:
         edges = (e._replace(tail=tuple(map(change, e.tail)), peak=tuple(map(change, e.peak))) for e in self.edges)
@@ -205,6 +199,17 @@ class Form:
 
     def _with(self, plain: Classes, edges: Iterable[Edge]) -> Form:
         return replace(self, plain=plain, edges=tuple(edge for edge in edges if any(edge.tail + edge.peak)))
+
+
+def growth_of(limits: Sequence[tuple[Expr, Expr]], point: Expr) -> Growth:
+    """The leading term of what is A + B/√n on each class."""
+    terms = []
+    for A, B in limits:
+        coefficient, power = _leading(B, point)
+        terms += [_leading(A, point), Growth(coefficient, power - S.Half)]
+    top = max(term.power for term in terms)
+    mean = sympy.Add(*(term.coefficient for term in terms if term.power == top)) / len(limits)
+    return Growth(_by_sides(mean), top)
 
 
 def reduced(classes: Sequence[Sequence[tuple[Expr, str, Expr]]], small: int) -> Form:

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
 import sympy
-from sympy import Expr, Poly, S, Symbol
+from sympy import Expr, Poly, Rational, S, Symbol
 
 from theory._base.errors import ModelError
 from theory.symbols import c, n
@@ -108,6 +108,14 @@ class Summand:
     def form(self) -> Form:
         """The summand beyond its first few sizes, with one binomial tail and one binomial term for each slope."""
         return _form(self)
+
+    @property
+    def slopes(self) -> set[Rational]:
+        return {edge.slope for edge in self.form.edges}
+
+    def limits(self, point: Expr) -> list[tuple[Expr, Expr]]:
+        """For each class, rational functions A and B of n with f_n ≃ A + B/√n."""
+        return self.form.limits(point)
 
     def growth(self, point: Expr = c) -> Growth:
         """The leading term for large n."""

@@ -12,7 +12,8 @@ from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from sympy import Expr
+import sympy
+from sympy import Expr, Rational
 
 from .precision import GUARD, Context, Real, context, real
 
@@ -200,6 +201,14 @@ def _radius(peak: Peak) -> int:
     """Fujiwara's bound on the poles of the rational function."""
     ratios = (abs(factor / peak.below[0]) ** (1 / k) for k, factor in enumerate(peak.below[1:], 1))
     return int(2 * max(ratios, default=0)) + 1
+
+
+def log_ratio(ctx: Context, slope: Rational, point: Expr) -> Real:
+    """The rate at which a binomial term falls with n: θ ln(c/θ) + (1 − θ) ln((1 − c)/(1 − θ))."""
+    sides = ((slope, point), (1 - slope, 1 - point))
+    logarithms = (share * sympy.log(chance / share, evaluate=False) for share, chance in sides if share)
+    total = sympy.Add(*logarithms)  # next to θ the two cancel, which `evalf` minds
+    return ctx.zero if slope == point else ctx.mpf(total.evalf(ctx.dps + 3, maxn=10**4)._mpf_)
 
 
 @lru_cache(maxsize=2**14)

@@ -129,9 +129,8 @@ _flow = lru_cache(maxsize=32)(Flow)
 def crossings(function: Callable[[Floats], Floats], span: tuple[float, float], noise: float) -> list[float]:
     """Where a function changes its sign. The grid is finest at the ends and at ½, where large groups turn sharply."""
     low, high = span
-    grid = np.unique(
-        [*np.linspace(low, high, 1001), *(low + _STEPS), *(high - _STEPS), *(0.5 + _STEPS), *(0.5 - _STEPS)]
-    )
+    even = np.linspace(low, high, 1010)  # a prime number of steps misses a rule's cuts, where the sums are slow
+    grid = np.unique([*even, *(low + _STEPS), *(high - _STEPS), *(0.5 + _STEPS), *(0.5 - _STEPS)])
     grid = grid[(low <= grid) & (grid <= high)]
     values = function(grid)
     clear = np.abs(values) > noise

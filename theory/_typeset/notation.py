@@ -9,7 +9,7 @@ from sympy.core.relational import Relational
 
 from theory._algebra.clauses import PERIODS, branches, is_bound
 from theory._algebra.conditions import Condition
-from theory._algebra.group import B, BetaI, Even, K, Pairs, b
+from theory._algebra.group import B, BetaI, Derived, Even, K, Pairs, b
 from theory._algebra.group import S as Leverage
 from theory._algebra.logic import simplest
 from theory._algebra.means import NORM
@@ -132,7 +132,7 @@ class Notation:
             if formulas.has(name) and self._is_new(name):
                 yield [name, total, *digits_of(total)]
         for total in sympy.ordered(formulas.atoms(SizeSum)):
-            if total.summand.form and total.summand.name and as_formula(total.summand, total.c) is None:
+            if isinstance(total.summand, Derived) and total.summand.name and as_formula(total.summand, total.c) is None:
                 is_own = own_letter(total.summand, total.c) is not None
                 summand, point = (total.summand, total.c) if is_own else (total.summand.plain, c)
                 name = Name(f"{own_letter(summand, point)}_n" if is_own else f"{summand.name}_n(c)")

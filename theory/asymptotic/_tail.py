@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr, S, oo
 
+from theory._algebra.group import Derived
 from theory._algebra.sums import converges, moment
 from theory._base.numbers import exact
 from theory._large_n.landscape import Landscape
@@ -29,7 +30,7 @@ def felt_weights(land: Landscape) -> Weights:
 def has_finite_slope(rule: Rule, weights: Weights, point: Expr) -> bool:
     """Whether the rule's v′ is known to stay finite there. A rule that is a function tells nothing of large groups."""
     slope = moment(rule, "drift").derivative()
-    return slope.form is not None and bool(converges(weights, slope, point))
+    return isinstance(slope, Derived) and bool(converges(weights, slope, point))
 
 
 def noise_exponent(land: Landscape, point: float) -> Expr | None:

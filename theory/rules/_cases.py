@@ -13,7 +13,7 @@ import sympy
 from sympy import Expr
 from sympy.logic.boolalg import Boolean
 
-from theory._base.errors import ModelError
+from theory._base.errors import MAX_RULE_GROUP, ModelError
 from theory._base.numbers import Number
 from theory._base.public import public
 from theory.symbols import l, n
@@ -24,8 +24,6 @@ from ._rule import Outcomes, Rule, Ties, checked
 from ._stated import MAX_DEGREE, choice_of, condition_of
 
 MAX_CASES = 24
-MAX_PERIOD = 20
-"""Cuts that need more residue classes of n take minutes under a power law, so such a rule is read from its tables."""
 
 PROBED = 12
 """A user's case is tried on the groups from 3 up to this size, and on large ones."""
@@ -163,8 +161,6 @@ class Cases(Rule):
         afters = {after for case in self._cases for after in case.becomes.afters} if kind not in _SMOOTH else set()
         rises = {after: _rises(after, cuts) for after in {l, *afters}}
         ordered, first = in_order(cuts)
-        if math.lcm(*(cut.a for cut in ordered)) > MAX_PERIOD:
-            return None
         starts: list[Cut] = []
         polynomials: list[Expr] = []
         for cut in ordered:
@@ -199,7 +195,7 @@ class Cases(Rule):
         cuts, first = in_order(self._compiled[1])
         period = math.lcm(*(cut.a for cut in cuts))
         enough = 2 * MAX_DEGREE + 1 if any(w.has(l, n) for case in self._cases for w in case.becomes.chances) else 6
-        sizes = sizes or range(first + 1, first + 1 + enough * period)
+        sizes = sizes or range(first + 1, first + 1 + min(enough * period, MAX_RULE_GROUP))
         large: dict[int, list[int]] = {}
         for size in sizes:
             if size > first and len(alike := large.setdefault(size % period, [])) < enough:

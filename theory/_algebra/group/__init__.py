@@ -10,6 +10,22 @@ from .forms import of_size
 from .generating import closed_sum
 from .moments import summand
 from .parity import Even, InClass, Pairs, by_parity
+from .rounded import Derived, Rounded
 from .slope import b
 
-__all__ = ["B", "BetaI", "Even", "InClass", "K", "Pairs", "S", "b", "by_parity", "closed_sum", "of_size", "summand"]
+__all__ = [
+    "B",
+    "BetaI",
+    "Derived",
+    "Even",
+    "InClass",
+    "K",
+    "Pairs",
+    "Rounded",
+    "S",
+    "b",
+    "by_parity",
+    "closed_sum",
+    "of_size",
+    "summand",
+]

@@ -6,11 +6,11 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from theory._algebra.summand import Summand
-from theory.symbols import c, n
+from theory.symbols import c, l, n
 
 from .binomial import B, BetaI, at_least
 from .parity import Even, InClass, Pairs
+from .rounded import Above, Derived, Rounded
 from .slope import b
 from .strands import HALF, NormalForm, normal_form
 from .tidy import factored, power_of, with_common_factor
@@ -18,7 +18,7 @@ from .tidy import factored, power_of, with_common_factor
 j = Pairs(n)
 
 
-def of_size(summand: Summand, size: Expr, point: Expr = c, order: int = 0) -> Expr:
+def of_size(summand: Derived, size: Expr, point: Expr = c, order: int = 0) -> Expr:
     """The derivative of this order in c, for a group of any size, a symbol included.
 
     >>> from theory.rules import Majority
@@ -32,15 +32,27 @@ def of_size(summand: Summand, size: Expr, point: Expr = c, order: int = 0) -> Ex
 
 
 @lru_cache(maxsize=512)
-def _formula(summand: Summand, point: Expr, order: int) -> Expr:
+def _formula(summand: Derived, point: Expr, order: int) -> Expr:
+    fine: list[Expr] = []
+    if isinstance(summand, Rounded):
+        summand = summand.derivative(order).at(point).plain
+    if isinstance(summand, Rounded):
+        fine = [term for above in summand.fine for term in _with_floors(above, point, order)]
+        summand = summand.coarse
     form = normal_form(summand, point, order)
-    general = for_large_sizes(form)
+    general = with_common_factor([for_large_sizes(form), *fine])
     exceptions = [
         (factored(value), sympy.Eq(n, size))
         for size, value in enumerate(form.small, 1)
         if sympy.cancel(general.xreplace({n: sympy.Integer(size)}).doit() - value) != 0
     ]
     return sympy.Piecewise(*exceptions, (general, True))
+
+
+def _with_floors(above: Above, point: Expr, order: int) -> list[Expr]:
+    least = above.cut.least(n)
+    tail, peak = (factored(factor.xreplace({c: point, l: least})) for factor in above.factors(order))
+    return [tail * at_least(n, least, point), peak * B(n, least, point)]
 
 
 def for_large_sizes(form: NormalForm) -> Expr:

@@ -13,12 +13,12 @@ from typing import NamedTuple, TypeVar
 import sympy
 from sympy import Expr
 
-from theory._algebra.summand import Summand
 from theory.symbols import c, n
 
 from .binomial import B, at_least
 from .hypergeometric import Series, Weighted, close, i, y
 from .neighbours import Place
+from .rounded import Derived, Rounded
 from .strands import HALF, Edge, NormalForm, normal_form
 from .tidy import collected, with_common_factor
 
@@ -64,7 +64,7 @@ class _Term(NamedTuple):
     size: Expr
 
 
-def closed_sum(summand: Summand, weight: Expr, first: int, point: Expr = c, order: int = 0) -> Expr | None:
+def closed_sum(summand: Derived, weight: Expr, first: int, point: Expr = c, order: int = 0) -> Expr | None:
     """Σ weight·f_n over n ≥ first, of the derivative of this order in c. None if it has no closed form.
 
     >>> from theory.rules import Voter
@@ -78,10 +78,12 @@ def closed_sum(summand: Summand, weight: Expr, first: int, point: Expr = c, orde
 
 
 @lru_cache(maxsize=512)
-def generating_function(summand: Summand, weight: Expr, first: int, point: Expr, order: int) -> Closed | None:
+def generating_function(summand: Derived, weight: Expr, first: int, point: Expr, order: int) -> Closed | None:
     """`closed_sum`, with the series behind it."""
     point, first = sympy.S(point), int(first)
-    if (step := _step(weight)) is None or (head := weight.subs(n, first)) == 0:
+    if isinstance(summand, Rounded):
+        summand = summand.derivative(int(order)).at(point).plain
+    if isinstance(summand, Rounded) or (step := _step(weight)) is None or (head := weight.subs(n, first)) == 0:
         return None
     try:
         rate, above, below = _roots(step.xreplace({n: i}))

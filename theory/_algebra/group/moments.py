@@ -14,6 +14,7 @@ from theory.symbols import c, l, n
 
 from .binomial import B
 from .parity import Pairs
+from .rounded import LONGEST_PERIOD, Above, Derived, Rounded
 from .telescoping import Telescoping, telescope
 from .tidy import factored
 
@@ -32,19 +33,24 @@ NAMES = {
 
 
 @lru_cache(maxsize=256)
-def summand(rule: Rule, kind: str) -> Summand | None:
+def summand(rule: Rule, kind: str) -> Derived | None:
     """A moment of the rule for every n, or None if the rule has only tables."""
     pieces = rule._pieces(kind)
     if pieces is None:
         return None
     below = (0, *pieces.polynomials[:-1])
-    changes = [telescope(above - before) for above, before in zip(pieces.polynomials, below, strict=True)]
+    steps = zip(pieces.cuts, pieces.polynomials, below, strict=True)
+    parts = [Above(cut, above - before) for cut, above, before in steps]
+    is_fine = math.lcm(*(cut.a for cut in pieces.cuts)) > LONGEST_PERIOD
+    fine, coarse = sympy.sift(parts, lambda part: is_fine and part.cut.a > 2, binary=True)
     classes = tuple(
-        tuple(piece for pair in zip(changes, pieces.cuts, strict=True) for piece in _from_cut(*pair, residue))
-        for residue in range(math.lcm(*(cut.a for cut in pieces.cuts)))
+        tuple(piece for cut, change in coarse for piece in _from_cut(telescope(change), cut, residue))
+        for residue in range(math.lcm(*(part.cut.a for part in coarse)))
     )
-    small = tuple(_where_possible(rule, kind, size) for size in range(1, pieces.first))
-    return Summand(*NAMES[kind], small, classes)
+    first = max([pieces.first, *(part.inside for part in fine)])
+    small = tuple(_where_possible(rule, kind, size) for size in range(1, first))
+    by_classes = Summand(*NAMES[kind], small, classes)
+    return Rounded(by_classes, tuple(fine)) if fine else by_classes
 
 
 def _from_cut(change: Telescoping, cut: Cut, residue: int) -> list[Piece]:
@@ -87,7 +93,7 @@ def _where_possible(rule: Rule, kind: str, size: int) -> Expr:
         return sympy.nan
 
 
-def stated_summand(rule: Rule, kind: str) -> Summand:
+def stated_summand(rule: Rule, kind: str) -> Derived:
     """The summand of a rule that is known to have one."""
     found = summand(rule, kind)
     assert found is not None, f"{rule} has only tables"

@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr, Poly, Rational, S, oo
 
 from theory._algebra import group
+from theory._algebra.group import Derived
 from theory._algebra.polynomials import tidy
 from theory._algebra.reduction import expression
 from theory._algebra.summand import Summand
@@ -44,7 +45,7 @@ def written_out(weights: Weights, summand: Term, point: Expr) -> Expr:
     return sympy.Add(*(weight * tidy(summand.polynomial(size), point) for size, weight in items))
 
 
-def is_short(weights: Weights, summand: Summand, point: Expr) -> bool:
+def is_short(weights: Weights, summand: Derived, point: Expr) -> bool:
     """Whether `written_out` gives something that a person would rather see than a name."""
     if not weights.largest.is_Integer or (last := weights.last) <= WRITTEN_OUT:
         return bool(weights.largest.is_Integer)
@@ -54,7 +55,7 @@ def is_short(weights: Weights, summand: Summand, point: Expr) -> bool:
     if not point.is_Rational:
         return False
     length = sum(size.p for size, _ in weights.table)
-    if point == S.Half and not summand.form.at(point).has_tails:
+    if point == S.Half and isinstance(summand, Summand) and not summand.form.at(point).has_tails:
         return not summand.form.edges or (last <= 5000 and length <= LONGEST_FRACTION)
     return last * max(abs(point.p), point.q).bit_length() <= 2000 and length <= 5000
 
@@ -77,9 +78,9 @@ def of_tabulated(weights: Weights, summand: Tabulated, point: Expr) -> Expr | No
     return None if any(values) else S.Zero
 
 
-def as_powers(weights: Weights, summand: Summand, point: Expr) -> tuple[list[Expr], Expr] | None:
+def as_powers(weights: Weights, summand: Derived, point: Expr) -> tuple[list[Expr], Expr] | None:
     """If all but the first sizes contribute one polynomial in n: its rising coefficients, and what the first add."""
-    if (coefficients := _polynomial_in_n(summand, point)) is None:
+    if not isinstance(summand, Summand) or (coefficients := _polynomial_in_n(summand, point)) is None:
         return None
     head = [size for size in weights.sizes(summand.form.head) if _excess(summand, point, size) != 0]
     if not weights.largest.is_number and any(size > weights.first for size in head):
@@ -104,12 +105,12 @@ def _excess(summand: Summand, point: Expr, size: int) -> Expr:
     return sympy.factor(summand.of_size(size, point) - general)
 
 
-def of_one_size(summand: Summand, size: Expr, point: Expr) -> Expr:
+def of_one_size(summand: Derived, size: Expr, point: Expr) -> Expr:
     """The derived formula, for a size that may be a symbol."""
     return _derived(summand, point, lambda at, order: group.of_size(summand.plain, size, at, order))
 
 
-def closed_series(weights: Weights, summand: Summand, point: Expr) -> Expr | None:
+def closed_series(weights: Weights, summand: Derived, point: Expr) -> Expr | None:
     """The generating function of the summand, if the weights have one."""
     if weights.largest != oo or weights.exponent is not None or weights.decay is None or not weights.decay.fast:
         return None
@@ -124,7 +125,7 @@ def closed_series(weights: Weights, summand: Summand, point: Expr) -> Expr | Non
     return closed.xreplace({each: besseli(*each.args) for each in closed.atoms(sympy.besseli) if not each.is_number})
 
 
-def _derived(summand: Summand, point: Expr, formula: Callable[[Expr, int], Expr | None]) -> Expr | None:
+def _derived(summand: Derived, point: Expr, formula: Callable[[Expr, int], Expr | None]) -> Expr | None:
     """`formula(point, order)` knows derivatives, but no chord."""
     if not summand.is_chord:
         return formula(point, summand.order)

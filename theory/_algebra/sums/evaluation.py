@@ -10,14 +10,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Integer, Rational, S, oo
+from sympy import Expr, S, oo
 
 from theory._algebra import group
+from theory._algebra.group import Derived, Rounded
 from theory._algebra.reduction import Classes, Edge, Form, expression
 from theory._algebra.reduction import degree as degree_in_n
 from theory._algebra.summand import Piece, Summand
@@ -25,15 +25,16 @@ from theory._base.errors import MAX_DIGITS, ModelError
 from theory._base.mesh import Node
 from theory._base.numbers import show
 from theory._base.precision import Context, Real, add_up, real
-from theory._base.tails import peak_height
+from theory._base.tails import log_ratio, peak_height
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE, compiled
 from theory.symbols import c, n
 
 from .lattice import Lattice, Rationals, degree
+from .remainder import remainders
 from .tabulated import Tabulated
 
-Term = Summand | Tabulated
+Term = Derived | Tabulated
 
 FEW = 30
 """So many sizes may be evaluated one by one."""
@@ -48,7 +49,7 @@ class Series(NamedTuple):
 
 def converges(weights: Weights, summand: Term, point: Expr = S.Half) -> sympy.logic.boolalg.Boolean:
     """The condition under which the sum is finite."""
-    if weights.largest != oo or summand.form is None:  # a rule's tables are only read under a light tail
+    if weights.largest != oo or isinstance(summand, Tabulated):  # a rule's tables are only read under a light tail
         return sympy.true
     return weights.converges(summand.growth(point).power)
 
@@ -72,8 +73,9 @@ def value(weights: Weights, summand: Term, point: Expr, bits: int, spare: int | 
     if (infinite := divergence(weights, summand, point)) is not None:
         return infinite
     factor, summand = summand.regular_at(point)
-    parts = summand.parts if summand.form is None else lambda *arguments: _parts(summand, *arguments)
-    if summand.form and not summand.is_chord and 0 < len(weights.table) <= FEW and point not in (0, S.Half, 1):
+    parts = summand.parts if isinstance(summand, Tabulated) else partial(_parts, summand)
+    is_few = 0 < len(weights.table) <= FEW and point not in (0, S.Half, 1)
+    if is_few and isinstance(summand, Summand) and not summand.is_chord:
         summed = add_up(lambda ctx: parts(ctx, weights, point), bits, spare=1)
         return factor * (summed or _far_in_a_tail(weights, summand, point, bits))
     return factor * add_up(lambda ctx: parts(ctx, weights, point), bits + _lost_bits(weights), spare)
@@ -96,7 +98,12 @@ def _lost_bits(weights: Weights) -> int:
     return near_pole + 32 * (2**500 < weights.last < math.inf)
 
 
-def _parts(summand: Summand, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
+def _parts(summand: Derived, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
+    if isinstance(summand, Rounded):
+        summand = summand.at(point)
+    if isinstance(summand, Rounded):
+        yield from (part for remainder in remainders(weights, summand) for part in remainder.parts(ctx, point))
+        summand = summand.certain(point)
     form = summand.form.at(point)
     weight, head = weights.numbers.function(ctx), range(weights.first, int(min(form.head, weights.last)) + 1)
     yield from (weight(size) * real(ctx, _of_size(summand, size, point)) for size in head if weight(size))
@@ -108,8 +115,8 @@ def _parts(summand: Summand, ctx: Context, weights: Weights, point: Expr) -> Ite
         yield from _beyond_head(ctx, weights, form, point, at)
         return
     # The sums of the tails' factors diverge, and cancel. So they are cut where each tail has reached its limit.
-    reach = max(_reach(ctx, form.period * _log_ratio(ctx, edge.slope, point), edge) or 0 for edge in passed)
-    near, certain = _up_to(weights, form.period * (reach + weights.first) - 1), form.certain_at(point)
+    reach = max(_reach(ctx, form.period * log_ratio(ctx, edge.slope, point), edge) or 0 for edge in passed)
+    near, certain = weights.up_to(form.period * (reach + weights.first) - 1), form.certain_at(point)
     yield from _beyond_head(ctx, near, form, point, at)
     yield from _beyond_head(ctx, weights, certain, point, at)
     yield from (-part for part in _beyond_head(ctx, near, certain, point, at))
@@ -126,7 +133,7 @@ def _beyond_head(ctx: Context, weights: Weights, form: Form, point: Expr, at: Ex
                 lattice = _lattice(ctx, weights, form, degree(rationals) - 0.5)
                 yield real(ctx, factor) * lattice.sum(rationals, int(edge.slope * form.period))
             continue
-        log_w = form.period * _log_ratio(ctx, edge.slope, point)
+        log_w = form.period * log_ratio(ctx, edge.slope, point)
         for factor, rows in edge_series(ctx, weights, form, edge, _reach(ctx, log_w, edge)):
             scale = real(ctx, factor.xreplace(known))
             yield from (scale * g * _exp(ctx, j, log_w) for j, g in rows)
@@ -140,13 +147,6 @@ def _of_size(summand: Summand, size: int, point: Expr) -> Expr:
 @lru_cache(maxsize=2**13)
 def _exp(ctx: Context, j: Real, log_w: Real) -> Real:
     return ctx.exp(j * log_w)
-
-
-def _log_ratio(ctx: Context, slope: Rational, point: Expr) -> Real:
-    """ln(w)/m = θ ln(c/θ) + (1 − θ) ln((1 − c)/(1 − θ)). Next to θ the two cancel, which `evalf` minds."""
-    sides = ((slope, point), (1 - slope, 1 - point))
-    logarithms = (share * sympy.log(chance / share, evaluate=False) for share, chance in sides if share)
-    return ctx.zero if slope == point else ctx.mpf(sympy.Add(*logarithms).evalf(ctx.dps + 3, maxn=10**4)._mpf_)
 
 
 def _reach(ctx: Context, log_w: Real, edge: Edge) -> int | None:
@@ -183,7 +183,7 @@ def edge_series(ctx: Context, weights: Weights, form: Form, edge: Edge, reach: i
     m, a, are_even = form.period, int(edge.slope * form.period), reach is not None
     peaks, tails = separated(edge.peak), separated(edge.tail)
     growth = max([degree(rationals) - 0.5 for _, rationals in peaks] + [degree(rationals) for _, rationals in tails])
-    near = _lattice(ctx, _up_to(weights, m * reach - 1) if reach else weights, form, growth)
+    near = _lattice(ctx, weights.up_to(m * reach - 1) if reach else weights, form, growth)
     nodes = near.nodes(are_even=are_even, with_gaps=bool(tails))
     heights = [(j, share * peak_height(ctx, j, m, a)) for j, share in nodes]
     series = []
@@ -201,14 +201,6 @@ def edge_series(ctx: Context, weights: Weights, form: Form, edge: Edge, reach: i
 def _has_sizes(j: Real, weights: Weights, m: int) -> bool:
     """False at a node in a gap below the smallest size, where the formula does not apply."""
     return j >= weights.first // m
-
-
-def _up_to(weights: Weights, last: int) -> Weights:
-    if weights.last <= last:
-        return weights
-    if weights.formula is None:  # a last entry without weight keeps the gap before it
-        return Weights.of_table([*weights.items(last), (last, 0)])
-    return replace(weights, largest=Integer(last))
 
 
 def _lattice(ctx: Context, weights: Weights, form: Form, growth: float) -> Lattice:

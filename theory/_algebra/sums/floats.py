@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import sympy
 from numpy.typing import NDArray
 from sympy import Expr, Poly, Rational, S
 
+from theory._algebra.group import Rounded
 from theory._algebra.polynomials import without_roots
 from theory._algebra.summand import Summand
 from theory._base.errors import ModelError
@@ -20,6 +22,7 @@ from theory._parts.sizes import Weights
 from theory.symbols import c
 
 from .evaluation import Term, edge_series, plain_sums, value
+from .remainder import remainders
 from .tabulated import Tabulated
 
 Floats = NDArray[np.float64]
@@ -116,10 +119,9 @@ def as_function(weights: Weights, summand: Term) -> Callable[[Floats], Floats]:
         flat = np.asarray(points, dtype=float).ravel()
         values = np.full(len(flat), np.nan)
         inner = np.flatnonzero((flat > 0) & (flat < 1) & (flat != 0.5))
-        if len(inner) and (table := expansion(weights, summand)):
+        if len(inner):
             with np.errstate(all="ignore"):
-                for block in np.array_split(inner, min(len(inner), len(inner) * len(table.g) // 2**15 + 1)):
-                    values[block] = _at_points(table, flat[block])
+                values[inner] = _inside(weights, summand, flat[inner])
         for index in np.flatnonzero(~np.isfinite(values)):
             values[index] = precisely(weights, summand, flat[index])
         return values.reshape(np.shape(points))
@@ -127,12 +129,33 @@ def as_function(weights: Weights, summand: Term) -> Callable[[Floats], Floats]:
     return function
 
 
+def _inside(weights: Weights, summand: Term, points: Floats) -> Floats:
+    """The sum at points within (0, 1), or nan where floats are not good enough."""
+    if isinstance(summand, Rounded):
+        return _with_remainders(weights, summand, points)
+    if (table := expansion(weights, summand)) is None:
+        return np.full(len(points), np.nan)
+    blocks = np.array_split(points, min(len(points), len(points) * len(table.g) // 2**15 + 1))
+    return np.concatenate([_at_points(table, block) for block in blocks])
+
+
+def _with_remainders(weights: Weights, summand: Rounded, points: Floats) -> Floats:
+    """Between two fine cuts, the limit for large groups is one summand."""
+    slopes, values = sorted({0, 1, *(above.slope for above in summand.fine)}), np.zeros(len(points))
+    for low, high in pairwise(slopes):
+        if (between := (float(low) < points) & (points <= float(high))).any():
+            values[between] = _inside(weights, summand.certain((low + high) / 2), points[between])
+    for remainder in remainders(weights, summand):
+        values += [remainder.in_floats(point) for point in points.tolist()]
+    return values
+
+
 @lru_cache(maxsize=128)
 def expansion(weights: Weights, summand: Term) -> Expansion | None:
-    """The table of a sum whose weights are numbers. There is none if the sum diverges."""
-    if summand.form is None:
+    """The table of a sum whose weights are numbers. There is none if the sum diverges, or has fine cuts."""
+    if isinstance(summand, Tabulated):
         return _bernstein(weights, summand)
-    if weights.converges(summand.growth(c).power) == sympy.false:
+    if isinstance(summand, Rounded) or weights.converges(summand.growth(c).power) == sympy.false:
         return None
     columns = list(_columns(weights, summand))
     slopes = [edge.slope for edge in summand.form.edges]

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 import sympy
 from sympy import Expr, Integer, Order, S, Symbol, oo
 
+from theory._algebra.group import Derived
 from theory._base.errors import ModelError
 from theory._parts.sizes import FloorPower
 from theory._parts.sizes.formula import SIZE
@@ -97,7 +98,7 @@ def _taylor(node: SizeSum, x: Symbol, *, strict: bool) -> Iterator[tuple[Expr, E
 def _is_bounded(derivative: Expr, x: Symbol) -> bool:
     """A symmetry may make a derivative in c zero at a point near which it is large. The next one is √n times larger."""
     for node in derivative.atoms(sympy.Function):
-        if hasattr(node, "summand") and node.summand.form and node.c.has(x) and node.weights.largest == oo:
+        if isinstance(getattr(node, "summand", None), Derived) and node.c.has(x) and node.weights.largest == oo:
             power = node.summand.derivative().growth(node.c.subs(x, 0)).power - S.Half
             if node.weights.subs({x: S.Zero}).converges(power) == sympy.false:
                 return False
@@ -198,10 +199,10 @@ def _long(node: SizeSum, x: Symbol) -> Expr:
 
 def _one_size(node: SizeSum, size: Expr) -> Expr:
     """Away from its cuts, a large group acts for certain."""
-    form = node.summand.form
-    assert form is not None, "a table has no symbolic size"
-    limits = set(form.limits(node.c))
-    if not node.c.is_number or len(limits) > 1 or any(edge.slope == node.c for edge in form.edges):
+    summand = node.summand
+    assert isinstance(summand, Derived), "a table has no symbolic size"
+    limits = set(summand.limits(node.c))
+    if not node.c.is_number or len(limits) > 1 or node.c in summand.slopes:
         raise ModelError(f"the limit of {node} for a large group is not known here; give c a value off the cuts")
     certain = limits.pop()[0].xreplace({n: size, c: node.c})
     return certain + REST * sympy.exp(-sympy.sqrt(size))

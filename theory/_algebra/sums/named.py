@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from sympy import Expr, S, Symbol, oo
 from sympy.printing.printer import Printer
 
+from theory._algebra.group import Derived, Rounded
 from theory._algebra.polynomials import tidy
 from theory._algebra.summand import Summand
 from theory._base.errors import ModelError
@@ -57,9 +58,10 @@ def chord(weights: Weights, summand: Term, point: Expr) -> Expr:
     return sympy.Piecewise((slope, sympy.Eq(point, S.Half)), (total(weights, summand, point) / (point - S.Half), True))
 
 
-def _unnamed(weights: Weights, summand: Summand, point: Expr) -> Expr | None:
+def _unnamed(weights: Weights, summand: Derived, point: Expr) -> Expr | None:
+    summand = summand.at(point) if isinstance(summand, Rounded) else summand
     if weights.formula is None and not weights.largest.is_number:
-        is_simple = point in (0, S.Half, 1) or not summand.form.edges
+        is_simple = point in (0, S.Half, 1) or not summand.slopes
         return elementary.of_one_size(summand, weights.largest, point) if is_simple else None
     if elementary.is_short(weights, summand, point):
         return elementary.written_out(weights, summand, point)
@@ -122,13 +124,13 @@ class SizeSum(sympy.Function):
 
     def _rounded(self, bits: int) -> int:
         """SymPy asks for many similar precisions, which then share one value."""
-        step = 24 if self.summand.form is None else 88
+        step = 24 if isinstance(self.summand, Tabulated) else 88
         return -(-bits // step) * step
 
     def _sign(self) -> Expr | None:
         """From the summand where that shows it, and else from the value of a number."""
         weights, summand = self.weights, self.summand
-        if self.c == S.Half and weights.formula is not None and weights.formula.is_positive and summand.form:
+        if self.c == S.Half and S(weights.formula or 0).is_positive and isinstance(summand, Summand):
             sign = sympy.sign(summand.growth(self.c).coefficient)
             first = sign * summand.of_size(weights.first, self.c)
             if first.is_positive and (sign * elementary.of_one_size(summand, n, self.c)).is_nonnegative:
@@ -152,7 +154,7 @@ class SizeSum(sympy.Function):
         if symbol in weights.largest.free_symbols:
             raise ModelError(f"{self} has no derivative in {symbol}, which counts whole sizes; take a difference")
         parts = [self.c.diff(symbol) * self.but(summand=summand.derivative())] if self.c.has(symbol) else []
-        if isinstance(summand, Summand) and symbol in summand.free_symbols:
+        if isinstance(summand, Derived) and symbol in summand.free_symbols:
             parts.append(self.but(summand=summand.diff(symbol)))
         if symbol in weights.free_symbols:
             parts += [rate * self.but(each) for rate, each in weights.derivative(symbol)]
@@ -180,7 +182,7 @@ class SizeSum(sympy.Function):
         weights, summand = self.weights, self.summand
         if weights.largest.is_Integer and weights.largest <= EXPANDED:
             return elementary.written_out(weights, summand, self.c)
-        if summand.form is None:
+        if isinstance(summand, Tabulated):
             return self
         if weights.formula is None and len(weights.table) == 1:
             return weights.table[0][1] * elementary.of_one_size(summand, weights.largest, self.c)

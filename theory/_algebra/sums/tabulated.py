@@ -34,13 +34,12 @@ _NAMES = {
 
 @dataclass(frozen=True)
 class Tabulated:
-    """The derivative in c of one of a rule's moments. It answers what a `Summand` does, but has no `form`."""
+    """The derivative in c of one of a rule's moments. It answers what a `Summand` does, but has no formula."""
 
     rule: Rule
     kind: str
     order: int = 0
 
-    form = None
     is_chord = False
     free_symbols = frozenset[Symbol]()
     """A sum over a rule with symbols is always written out."""
@@ -93,8 +92,7 @@ class Tabulated:
         if not (last.is_Integer and last <= MAX_RULE_GROUP):
             raise ModelError(
                 f"the sum over sizes has no closed form for {self.rule}, and it would need groups up to {last}; "
-                f"give the sizes as numbers, with a cutoff n_max of at most {MAX_RULE_GROUP} "
-                "(a Cases has a closed form if its cuts need few residue classes of n)"
+                f"give the sizes as numbers, with a cutoff n_max of at most {MAX_RULE_GROUP}, or use Cases"
             )
         return weights.items(int(last))
 

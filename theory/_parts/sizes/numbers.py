@@ -44,6 +44,14 @@ class Numbers:
         """ln of about the largest weight of a formula."""
         return float(self._survey[1].max())
 
+    @cached_property
+    def falls_from(self) -> int:
+        """A size beyond the largest weight. If the decay is not known, as in a table, it is the last one."""
+        if self.decay is None and self.last < math.inf:
+            return int(self.last)
+        sizes, logs = self._survey
+        return int(np.append(sizes, min(self.last, 2**62))[logs.argmax() + 1])
+
     @lru_cache(maxsize=32)  # noqa: B019
     def function(self, ctx: Context) -> OfSize:
         """ω as a function of a size, which may be real where the weight is smooth. It is zero outside the range."""
@@ -70,7 +78,7 @@ class Numbers:
         if self.decay is None:
             return self.last
         sizes, logs = self._survey
-        margins = logs + (growth + 1) * np.log(sizes) + bits * math.log(2) - logs.max()
+        margins = (logs - logs.max()) + (growth + 1) * np.log(sizes) + bits * math.log(2)
         matters = np.flatnonzero((margins > 0) | np.append(np.diff(logs) > 0, False))[-1]
         if matters + 1 < len(sizes):
             return min(self.last, max(int(sizes[matters + 1]), eventual(self.formula)[1]) + 8)
@@ -105,6 +113,11 @@ class Numbers:
         if self.formula is None or self.weights.is_plain:
             return mesh
         stretch, weight = self.stretch(ctx, growth, period), self.function(ctx)
+        if stretch.last * period > MAX_TERMS and self._sharpness > MAX_TERMS / 2:
+            raise ModelError(
+                f"{self._name} has a narrow peak at large sizes, and about {MAX_TERMS} or more of them would have to "
+                "be added one by one; take Uniform(n) at the peak, or give a smaller cutoff n_max"
+            )
         total = cache(lambda mesh: mesh.sum(lambda j: abs(weight(period * j)) * ctx.mpf(j) ** growth, stretch))
         mesh = mesh if self.decay else mesh._replace(fineness=MAX_TERMS)
         while True:
@@ -158,6 +171,15 @@ class Numbers:
         logs = log_values(self.formula, sizes)
         logs[np.isnan(logs)] = log_values(-self.weights.of_size, sizes[np.isnan(logs)])
         return sizes, np.maximum(logs, -1e300)
+
+    @property
+    def _sharpness(self) -> float:
+        """(n/σ)² of a peak of the width σ at n: the curvature of ln ω in ln n."""
+        sizes, logs = self._survey
+        if self.decay is None or (top := min(int(logs.argmax()), len(sizes) - 2)) < 1:
+            return 0
+        near = slice(top - 1, top + 2)
+        return 2 * abs(np.polynomial.Polynomial.fit(np.log(sizes[near]), logs[near], 2).convert().coef[-1])
 
     @cached_property
     def _tail_bounds(self) -> tuple[Floats, Floats]:

@@ -79,6 +79,22 @@ class Weights:
             return list(self.table)
         return [(Integer(size), self.at(size)) for size in self.sizes(int(self.last) if up_to is None else up_to)]
 
+    def up_to(self, last: int | float) -> Weights:
+        """Without the larger sizes. A table gets a last entry without weight, which keeps the gap before it."""
+        if self.last <= last:
+            return self
+        if self.formula is None:
+            return Weights.of_table([*self.items(int(last)), (int(last), 0)])
+        return replace(self, largest=Integer(last))
+
+    def beyond(self, size: int) -> Weights | None:
+        """Only the larger sizes, if there are any."""
+        if not self.first <= size < self.last:
+            return self if size < self.first else None
+        if self.formula is None:
+            return Weights.of_table(pair for pair in self.table if pair[0] > size)
+        return replace(self, first=size + 1)
+
     def times(self, factor: Expr) -> Weights:
         """The weights times a formula in `SIZE`."""
         if self.formula is None:

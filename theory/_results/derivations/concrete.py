@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 import sympy
 from sympy import Expr, Sum, oo
 
-from theory._algebra.group import B, K, S, of_size, summand
+from theory._algebra.group import B, Derived, K, S, of_size, summand
 from theory._algebra.group.certificate import Certificate
 from theory._algebra.group.generating import generating_function
 from theory._algebra.group.hypergeometric import Series, Weighted, i, y
@@ -13,7 +13,7 @@ from theory._algebra.group.moments import by_outcomes, sums_by_cases
 from theory._algebra.group.telescoping import telescope
 from theory._algebra.means import NORM, Means, mean_of
 from theory._algebra.summand import Piece, Summand
-from theory._algebra.sums import SizeSum
+from theory._algebra.sums import Growth, SizeSum
 from theory._parts.sizes import Weights
 from theory._parts.sizes.formula import SIZE
 from theory._question.model import Model
@@ -81,12 +81,8 @@ class Values:
             return self._total(kind.name, point, int(order)) / norm
         if self.means.growth(name).has_gap:  # the named sum knows at which c it is infinite
             return self.means.total(name) / norm
-        assert self.weights.power_tail is not None, "only a power's mean can diverge"
-        (coefficient, power), (constant, alpha) = self.means.growth(name), self.weights.power_tail
         finite = sympy.nan if converges is sympy.false else self.means.total(name)
-        return (
-            sympy.Piecewise((finite, converges), (coefficient * constant * Diverging(power + 1 - alpha), True)) / norm
-        )
+        return sympy.Piecewise((finite, converges), (_diverging(self.weights, self.means.growth(name)), True)) / norm
 
     def _total(self, kind: str, point: Expr, order: int) -> Expr:
         """A named sum is what it is by definition. A closed one is made again from its series."""
@@ -115,7 +111,26 @@ class Values:
         raise Unreadable(f"no certificate closes {total}")
 
 
-def _derived(rule: Rule, kind: str) -> Summand:
+def _diverging(weights: Weights, growth: Growth) -> Expr:
+    assert weights.power_tail is not None, "only a power's mean can diverge"
+    constant, alpha = weights.power_tail
+    return growth.coefficient * constant * Diverging(growth.power + 1 - alpha)
+
+
+def with_rates(side: Expr) -> Expr:
+    """A named sum that is infinite only for some c says there how fast it diverges, so that ratios have a value."""
+
+    def with_rate(total: SizeSum) -> Expr:
+        if total.weights.largest != oo or not total.weights.power_tail or not total.summand.growth(total.c).has_gap:
+            return total
+        growth = total.summand.growth(total.c)
+        is_finite = total.weights.converges(growth.power) | sympy.Eq(growth.coefficient, 0)
+        return sympy.Piecewise((total, is_finite), (_diverging(total.weights, growth), True))
+
+    return side.xreplace({total: with_rate(total) for total in side.atoms(SizeSum)})
+
+
+def _derived(rule: Rule, kind: str) -> Derived:
     if (term := summand(rule, kind)) is None:
         raise Unreadable(f"{rule} has no moments for a symbolic size")
     return term
@@ -136,7 +151,7 @@ def _is_endless(part: sympy.Basic) -> bool:
     return isinstance(part, Sum) and part.limits[0][2] == oo
 
 
-def _closed(term: Summand | None, weight: Expr, first: int, point: Expr, order: int) -> Expr | None:
+def _closed(term: Derived | None, weight: Expr, first: int, point: Expr, order: int) -> Expr | None:
     closed = generating_function(term, weight, first, point, order) if term else None
     for series in closed.series if closed else ():
         checked(series)

@@ -1,7 +1,8 @@
 """Prove that two sides agree for every size.
 
-A size is written as period·J + residue, which removes its floors and parities. From some J on, every linear condition
-has settled and every cut lies within the group, so that the claim is one identity. The sizes before that are numbers.
+A size is written as period·J + residue, which removes its floors and parities. A floor with a long period stays, as an
+unknown whole number. From some J on, every linear condition has settled and every cut lies within the group, so that
+the claim is one identity. The sizes before that are numbers.
 """
 
 import math
@@ -15,6 +16,7 @@ from sympy.core.relational import Relational
 
 from theory._algebra.group import B, BetaI, Even, InClass, Pairs, b
 from theory._algebra.group.identity import is_zero
+from theory._algebra.group.rounded import LONGEST_PERIOD
 
 from .concrete import Diverging
 from .formal import Moment, Unreadable
@@ -59,15 +61,38 @@ class Index(sympy.Dummy):
 
 
 def _period(claim: Claim, symbol: Expr) -> int:
+    """One that takes the floors away, unless that is long."""
     slopes = (part.args[0].diff(symbol) for part in claim.atoms(sympy.floor))
     moduli = (part.args[1] for part in claim.atoms(sympy.Mod, InClass))
-    return math.lcm(2 if claim.has(Pairs, Even) else 1, *(k.q for k in slopes if k.is_Rational), *moduli)
+    needed = math.lcm(2 if claim.has(Pairs, Even) else 1, *moduli)
+    whole = math.lcm(needed, *(k.q for k in slopes if k.is_Rational))
+    return whole if whole <= LONGEST_PERIOD else needed
 
 
 def _substituted(claim: Claim, symbol: Expr, size: Expr) -> Claim:
     rounded = claim.atoms(Pairs, Even, InClass, sympy.floor, sympy.Mod)
     exact = {part: part.func(*(sympy.expand(a.xreplace({symbol: size})) for a in part.args)) for part in rounded}
-    return claim.xreplace(exact | {symbol: size})
+    claim = claim.xreplace(exact | {symbol: size})
+    return claim.xreplace({part: _standard(part) for part in claim.atoms(sympy.floor)})
+
+
+def _standard(floor: sympy.floor) -> Expr:
+    """⌊(pJ + d)/q⌋ by the one floor with 0 ≤ p ≤ q/2 and 0 ≤ d < q, so that a cut and its mirror image share it."""
+    constant, rest = floor.args[0].as_coeff_Add()
+    slope, J = rest.as_coeff_Mul()
+    if not (isinstance(J, Index) and slope.is_Rational and constant.is_Rational):
+        return floor
+    p, q, d, sign = slope.p, slope.q, math.floor(constant * slope.q), 1
+    if 2 * (p % q) > q:
+        p, d, sign = -p, q - 1 - d, -1
+    return sign * (p // q * J + d // q + sympy.floor((p % q * J + d % q) / q))
+
+
+def _bounds(form: Expr) -> list[Expr]:
+    """Forms without floors, between which this one lies if it is linear in them."""
+    floors = [part for part in form.atoms(sympy.floor) if not sympy.expand(form - form.coeff(part) * part).has(part)]
+    ends = product(*((part.args[0], part.args[0] - 1) for part in floors))
+    return [form.xreplace(dict(zip(floors, each, strict=True))) for each in ends]
 
 
 def _settled(claim: Claim, J: Expr) -> tuple[Claim, int]:
@@ -77,7 +102,8 @@ def _settled(claim: Claim, J: Expr) -> tuple[Claim, int]:
     forms += [form for part in claim.atoms(BetaI) for form in part.args[:2]]
     forms += [part.args[0] for part in claim.atoms(b)]
     forms += [part.base for part in claim.atoms(sympy.Pow) if part.exp.is_negative]
-    polynomials = [form for form in forms if form.free_symbols == {J} and form.is_polynomial(J)]
+    bounds = (bound for form in forms for bound in _bounds(form))
+    polynomials = [form for form in bounds if form.free_symbols == {J} and form.is_polynomial(J)]
     roots = [root for form in polynomials for root in sympy.Poly(form, J).real_roots()]
     start = max([0, *(int(sympy.floor(root)) + 1 for root in roots)])
     decided = {each: each.subs(J, start) for each in claim.atoms(Relational) if each.lhs - each.rhs in polynomials}

@@ -12,7 +12,7 @@ from theory._base.errors import ModelError
 from theory._question.model import Model
 from theory.symbols import n
 
-from .concrete import Values, checked
+from .concrete import Values, checked, with_rates
 from .every_size import Claim, Index, agree, branches, instances, size_symbols
 from .formal import Average, Moment, Unreadable, formal
 from .notation import ForSize
@@ -63,7 +63,7 @@ class _Checker:
         claim = Tuple(source.replace(sympy.Limit, self._limit), sympy.Piecewise((right, valid), (sympy.nan, True)))
         if self._holds_for_every_size(claim):
             return True, "symbolically" + _how(claim, step)
-        return at_samples(claim, self.model, self.N, self.values.in_group)
+        return at_samples(Tuple(with_rates(claim[0]), claim[1]), self.model, self.N, self.values.in_group)
 
     def _holds_for_every_size(self, claim: Claim) -> bool:
         checked(Recurrence())

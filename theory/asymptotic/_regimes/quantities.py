@@ -10,6 +10,7 @@ from sympy import Expr, Piecewise, S, false, nan, oo, true
 
 from theory import _results
 from theory._algebra.conditions import cases_of, each_case
+from theory._algebra.group import summand
 from theory._algebra.sums import converges, moment
 from theory._base.errors import ModelError
 from theory._question.model import Model
@@ -64,7 +65,7 @@ class Quantity:
     @property
     def has_form(self) -> bool:
         """Whether the summands are known for every size. A rule that is a function is known only from its tables."""
-        return self.name == "mean_size" or moment(self.model.rule, "drift").form is not None
+        return self.name == "mean_size" or summand(self.model.rule, "drift") is not None
 
     @cached_property
     def tail(self) -> Tail | None:
