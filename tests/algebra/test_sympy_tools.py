@@ -27,6 +27,7 @@ from theory.symbols import N, alpha, c, l, n, q, x
 
 mu = sympy.Symbol("mu", positive=True)
 HALF = Rational(1, 2)
+THIRDS = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
 
 
 @pytest.mark.parametrize(
@@ -43,7 +44,7 @@ HALF = Rational(1, 2)
         pytest.param(
             lambda: critical_q(Model(Uniform(n), rule=rules.MajorityMinority(0.9))), n, oo, 1, marks=pytest.mark.long
         ),
-        (lambda: critical_q(Model(PowerLaw(alpha), rule=rules.QVoter(0))), alpha, oo, Rational(1, 7)),
+        (lambda: critical_q(Model(PowerLaw(alpha), rule=THIRDS)), alpha, oo, 0),  # no triple acts
         (lambda: drift(Uniform(n)).subs(c, Rational(3, 5)) / n, n, oo, Rational(2, 5)),
     ],
 )
@@ -65,10 +66,9 @@ def test_a_limit_that_needs_more_than_is_known_is_no_number():
     assert not limit(remainder, N, oo).is_number
 
 
-@pytest.mark.parametrize(("sizes", "symbol"), [(Poisson(mu), mu), (PowerLaw(alpha), alpha), (Uniform(n), n)], ids=str)
+@pytest.mark.parametrize(("sizes", "symbol"), [(Poisson(mu), mu), (Uniform(n), n)], ids=str)
 def test_a_limit_stays_open_if_it_is_not_known_which_case_holds(sizes, symbol):
-    thirds = rules.Cases({3 * l > 2 * n: {n: 1}, 3 * l < n: {0: 1}})
-    assert isinstance(limit(critical_q(Model(sizes, rule=thirds)), symbol, oo), sympy.Limit)
+    assert isinstance(limit(critical_q(Model(sizes, rule=THIRDS)), symbol, oo), sympy.Limit)
 
 
 def test_a_sum_over_a_narrow_peak_of_huge_groups_is_refused():

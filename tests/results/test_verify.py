@@ -106,7 +106,8 @@ def test_every_spoiled_step_fails(quantity, sizes):
 def test_a_cut_that_is_wrong_for_one_size_in_a_hundred_fails():
     derivation = derived("critical_q", Uniform(n), rules.Cases({100 * l > 51 * n: {n: 1}, 100 * l < 49 * n: {0: 1}}))
     for index, step in enumerate(derivation.steps):
-        for floor in step.right.atoms(sympy.floor):
+        value = step.right.args[0].expr if isinstance(step.right, Piecewise) else step.right
+        for floor in value.atoms(sympy.floor):
             moved = step.right.xreplace({floor: sympy.floor(floor.args[0] + Rational(1, 100))})
             assert fails_at(derivation, index, replace(step, right=moved)), moved
     assert derivation.result.has(sympy.floor)

@@ -51,6 +51,7 @@ def _points(claim: Claim, model: Model, N: Expr | None) -> Iterator[Point]:
     usual = {symbol: _usual(symbol) for symbol in sympy.ordered(claim.free_symbols - {c})}
     changes: list[Point] = [{}] * (ROUNDS if claim.free_symbols else 1)
     changes += [{symbol: value} for symbol in usual for value in _near_bounds(symbol, claim)]
+    changes += [{symbol: size} for symbol in usual for size in _at_jumps(symbol, claim)]
     rounds = len(changes)
     for k, change in enumerate(changes):
         point = {symbol: values[0 if change else k % len(values)] for symbol, values in usual.items()} | change
@@ -73,6 +74,17 @@ def _near_bounds(symbol: Expr, claim: Claim) -> list[Expr]:
     step = 1 if symbol.is_integer else Rational(1, 17)
     near = [(bound // 1 if symbol.is_integer else bound) + side for bound in bounds for side in (step, 0, -step)]
     return [value for value in dict.fromkeys(near) if value > 0 or not symbol.is_nonnegative]
+
+
+def _at_jumps(symbol: Expr, claim: Claim) -> list[Expr]:
+    """For each floor, the sizes at which it has just risen, and is about to. One that is slightly wrong shows there."""
+    sizes = set()
+    for floor in claim.atoms(sympy.floor):
+        line = floor.args[0]
+        if line.free_symbols == {symbol} and (slope := line.diff(symbol)).is_Rational:
+            by_rest = sorted(range(3, 3 + slope.q), key=lambda size: line.subs(symbol, size) % 1)
+            sizes |= {by_rest[0], by_rest[-1]}
+    return [sympy.Integer(size) for size in sorted(sizes)]
 
 
 def _fractions(claim: Claim, model: Model, N: Expr | None, at: Callable[[Expr], Expr]) -> list[Expr]:
