@@ -52,5 +52,7 @@ def test_the_derivation_is_proved_for_every_size(quantity):
     assert derive(quantity, Model(Uniform(n), rule=RULE)).verify().proved
 
 
-def test_the_sheet_states_the_floors():
-    assert r"\lfloor" in latex(Model(Geometric(x), rule=RULE))
+def test_the_sheet_defines_each_floor_once():
+    sheet = latex(Model(Geometric(x), rule=RULE))
+    assert sheet.count(r"\lfloor 57 n/100 \rfloor + 1") == 1
+    assert "k_{1}" in sheet

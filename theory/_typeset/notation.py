@@ -93,6 +93,7 @@ class Notation:
     def __init__(self) -> None:
         self.defined: set[object] = set()
         self._sums: dict[Typeset, SizeSum] = {}
+        self._cuts: dict[Expr, Typeset] = {}
         self.assumed: dict[Basic, Basic] = {}
         """The conditions that are stated once for the whole document, each with `true`."""
         self.weight: Expr | None = None
@@ -122,6 +123,16 @@ class Notation:
             multiples = (factor / term.as_coeff_Mul()[0] for term in self.norm.args)
             if multiple := next((k for k in multiples if total == k * self.norm), None):
                 names[total] = multiple * NORM
+        return self.with_cuts(formula.xreplace(names))
+
+    def with_cuts(self, formula: Basic) -> Basic:
+        """With k₁, k₂, ... for the least l above each cut away from the middle."""
+        names = {}
+        for floor in sympy.ordered(formula.atoms(sympy.floor)):
+            line = sympy.expand(floor.args[0])
+            if line.free_symbols == {n} and line.diff(n).is_Rational and line.diff(n).q > 2:
+                name = Typeset(f"k_{{{len(self._cuts) + 1}}}")
+                names[floor] = self._cuts.setdefault(sympy.floor(line) + 1, name) - 1
         return formula.xreplace(names)
 
     def new_equations(self, formulas: Basic) -> Iterator[list[Expr]]:
@@ -137,7 +148,7 @@ class Notation:
                 summand, point = (total.summand, total.c) if is_own else (total.summand.plain, c)
                 name = Name(f"{own_letter(summand, point)}_n" if is_own else f"{summand.name}_n(c)")
                 if self._is_new(name):
-                    yield [name, of_one_size(summand, n, point)]
+                    yield [name, self.with_cuts(of_one_size(summand, n, point))]
         for number in (Leverage, K):
             if formulas.has(number) and self._is_new(Name(f"{number.__name__}_n")):
                 yield [number(n), number(n).opened]
@@ -148,7 +159,8 @@ class Notation:
         inside = [as_formula(total.summand, total.c) or S.One for total in sums]
         inside += [sympy.zeta(c) for total in sums if is_zeta(total.weights, total.summand)]
         shown = sympy.Tuple(formulas, *inside)
-        return [words for sign, words in _GLOSSARY.items() if shown.has(sign) and self._is_new(sign)]
+        cuts = {name: f"${inline(name)} = {inline(least)}$" for least, name in self._cuts.items()}
+        return [words for sign, words in (cuts | _GLOSSARY).items() if shown.has(sign) and self._is_new(sign)]
 
     def _is_new(self, sign: object) -> bool:
         is_new = sign not in self.defined

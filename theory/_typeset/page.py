@@ -94,8 +94,9 @@ class Page(ABC):
         self.notation.defined |= {formulas[0]} if isinstance(formulas[0], Name) else set()
         if self._shorten and len(formulas) > 1:
             formulas = [_readable(formula) for formula in formulas]
+        said = [Condition(self.notation.with_cuts(each.holds), each.words) for each in conditions]
         sides = [
-            as_side(self.notation.with_names(formula), conditions, self._shorten and number >= as_given)
+            as_side(self.notation.with_names(formula), said, self._shorten and number >= as_given)
             for number, formula in enumerate(formulas)
         ]
         self._with_definitions(sides, key, relation)
