@@ -46,6 +46,12 @@ def test_a_moment_at_every_kind_of_point(rule, kind, order):
     assert in_floats == pytest.approx([float(exact) for exact in expected], rel=1e-11, abs=0)
 
 
+def test_floats_where_two_tails_cancel():
+    band = rules.Cases({Eq(9 * l, 3 * n): {n: 1}, Eq(40 * l, 23 * n + 1): {n: 1}})
+    in_floats = floats.as_function(Empirical({123: 1})._weights(), moment(band, "drift"))
+    assert in_floats(np.array(0.875)) == pytest.approx(82 * binom.pmf(41, 123, 0.875), rel=1e-11, abs=0)
+
+
 def narrow_drift(size, point):
     """n(1 − c) P(the other n − 1 are above 0.51 n) − n c P(they leave l below 0.49 n), in floats."""
     up = binom.sf(51 * size // 100, size - 1, point)

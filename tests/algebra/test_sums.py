@@ -57,6 +57,13 @@ def test_a_moment_and_its_derivative_at_every_kind_of_point(rule, kind, order):
         assert in_floats == pytest.approx([float(exact) for exact in expected], rel=1e-11, abs=0)
 
 
+def test_floats_where_many_small_groups_make_a_long_polynomial():
+    rule, point = rules.Cases({2 * l > n + 60: {n: 1}}), Rational(4095, 4096)
+    exact = by_outcomes(rule, "drift", 123).diff(c).eval(point)
+    in_floats = floats.as_function(Empirical({123: 1})._weights(), moment(rule, "drift").derivative())
+    assert in_floats(np.array(float(point))) == pytest.approx(float(exact), rel=1e-11)
+
+
 def drift_of_thirds(size, point):
     """n(1 − c) P(the other n − 1 bring l above 2n/3) − n c P(they leave it below n/3), in floats."""
     up = stats.binom.sf(np.floor(2 * size / 3), size - 1, point)

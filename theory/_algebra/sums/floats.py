@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 from sympy import Expr, Poly, Rational, S
 
@@ -32,6 +33,9 @@ REACH = 10**35
 
 MOST_CANCELLED = 1e-4
 """A value below this share of its terms has lost too many digits."""
+
+_ASIDE = 0.0317
+"""So far from a simple zero, as a share of c(1 − c), the terms no longer cancel."""
 
 _PROBES = np.array([1e-9, 1e-8, *np.linspace(0.01, 0.49, 17), 0.5 - 1e-8, 0.5 - 1e-9])
 
@@ -69,11 +73,13 @@ def log_ratio(c: float, theta: float, rest: float) -> float:
 
 def at_point(table: Expansion, c: float, logarithms: Floats) -> float:
     """The value at one c in (0, 1), or nan where floats are not good enough."""
-    factors = np.zeros(len(table.roots))
+    factors, bounds = np.zeros(len(table.roots)), np.zeros(len(table.roots))
     for s in range(len(factors)):
         for d in range(table.polynomials.shape[1] - 1, -1, -1):
             factors[s] = factors[s] * (c - 0.5) + table.polynomials[s, d]
-        factors[s] *= c ** table.roots[s, 0] * (1 - c) ** table.roots[s, 1] * (c - 0.5) ** table.roots[s, 2]
+            bounds[s] = bounds[s] * abs(c - 0.5) + abs(table.polynomials[s, d])
+        roots = c ** table.roots[s, 0] * (1 - c) ** table.roots[s, 1] * (c - 0.5) ** table.roots[s, 2]
+        factors[s], bounds[s] = factors[s] * roots, bounds[s] * roots
     total = scale = 0.0
     for i in range(len(table.g)):
         exponent = 0.0
@@ -82,7 +88,7 @@ def at_point(table: Expansion, c: float, logarithms: Floats) -> float:
         power = math.exp(exponent)
         for s in range(len(factors)):
             total += factors[s] * table.g[i, s] * power
-            scale += abs(factors[s] * table.g[i, s] * power)
+            scale += abs(bounds[s] * table.g[i, s] * power)
     return total if abs(total) >= table.tolerance * scale else math.nan
 
 
@@ -93,14 +99,12 @@ def _at_points(table: Expansion, points: Floats) -> Floats:
     )
     powers = np.exp(logarithms.reshape(len(points), -1) @ table.exponents)
     sides = np.array([points, 1 - points, points - 0.5]).T
-    factors = (
-        np.prod(sides[:, None] ** table.roots, axis=2)
-        * np.polynomial.polynomial.polyval(points - 0.5, table.polynomials.T).T
-    )
-    total = np.sum(powers @ table.g * factors, axis=1)
+    roots = np.prod(sides[:, None] ** table.roots, axis=2)
+    total = np.sum(powers @ table.g * roots * polyval(points - 0.5, table.polynomials.T).T, axis=1)
     if not table.tolerance:
         return total
-    scale = np.sum(powers @ np.abs(table.g) * np.abs(factors), axis=1)
+    bounds = np.abs(roots) * polyval(np.abs(points - 0.5), np.abs(table.polynomials.T)).T
+    scale = np.sum(powers @ np.abs(table.g) * bounds, axis=1)
     return np.where(np.abs(total) >= table.tolerance * scale, total, np.nan)
 
 
@@ -132,22 +136,26 @@ def as_function(weights: Weights, summand: Term) -> Callable[[Floats], Floats]:
 def _inside(weights: Weights, summand: Term, points: Floats) -> Floats:
     """The sum at points within (0, 1), or nan where floats are not good enough."""
     if isinstance(summand, Rounded):
-        return _with_remainders(weights, summand, points)
+        values, has_cancelled = _with_remainders(weights, summand, points)
+        doubtful = points[has_cancelled]
+        _, is_no_zero = _with_remainders(weights, summand, doubtful + _ASIDE * doubtful * (1 - doubtful))
+        values[np.flatnonzero(has_cancelled)[is_no_zero]] = np.nan
+        return values
     if (table := expansion(weights, summand)) is None:
         return np.full(len(points), np.nan)
     blocks = np.array_split(points, min(len(points), len(points) * len(table.g) // 2**15 + 1))
     return np.concatenate([_at_points(table, block) for block in blocks])
 
 
-def _with_remainders(weights: Weights, summand: Rounded, points: Floats) -> Floats:
-    """Between two fine cuts, the limit for large groups is one summand."""
+def _with_remainders(weights: Weights, summand: Rounded, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """The values, and where they have cancelled. Between two fine cuts, the limit for large groups is one summand."""
     slopes, values = sorted({0, 1, *(above.slope for above in summand.fine)}), np.zeros(len(points))
     for low, high in pairwise(slopes):
         if (between := (float(low) < points) & (points <= float(high))).any():
             values[between] = _inside(weights, summand.certain((low + high) / 2), points[between])
-    for remainder in remainders(weights, summand):
-        values += [remainder.in_floats(point) for point in points.tolist()]
-    return values
+    rests = (remainder.in_floats(points) for remainder in remainders(weights, summand))
+    total, scale = sum(rests, np.array([values, abs(values)]))
+    return total, abs(total) < MOST_CANCELLED * scale
 
 
 @lru_cache(maxsize=128)

@@ -30,8 +30,8 @@ from theory.symbols import c, l, n
 from .lattice import Lattice, degree
 from .walk import Walk
 
-LARGEST_IN_FLOATS = 2**35
-"""SciPy's beta law keeps 11 digits up to this size."""
+MOST_DOUBLINGS = 35
+"""SciPy's beta law keeps 11 digits up to the size 2³⁵."""
 
 
 class Remainder(NamedTuple):
@@ -46,7 +46,8 @@ class Remainder(NamedTuple):
         (a, b, _), theta, first = self.above.cut, self.above.slope, self.weights.first
         tail, peak = (factor.xreplace({c: point}) for factor in self.above.factors(self.order))
         tails, log_w = (tail.xreplace({n: SIZE}),) * a, log_ratio(ctx, theta, point)
-        weights = self.weights.up_to(self._reach(log_w, ctx.prec))
+        tilt = ctx.log(real(ctx, point * (1 - theta) / (theta * (1 - point))))
+        weights = self.weights.up_to(int(self._reach(-log_w, tilt, ctx.prec))) if log_w else self.weights
         if weights.converges(degree(tails[:1])) == sympy.false:
             raise ModelError(f"c = {show(point)} lies right on a cut of the rule; give the sizes a cutoff n_max")
         along_cut = sympy.cancel(peak.xreplace({l: theta * n + l})).xreplace({n: SIZE})
@@ -65,29 +66,47 @@ class Remainder(NamedTuple):
         k, limit = self.above.cut.least(size), sympy.Heaviside(point - self.above.slope)
         return -BetaI(size - k + 1, k, 1 - point) if limit == 1 else BetaI(k, size - k + 1, point) - limit
 
-    def _reach(self, log_w: Real, bits: int) -> int | float:
-        """A size by which the terms have died out. Once the weights fall, each is at most about w times the last."""
-        if log_w >= 0:
-            return math.inf
-        span = (bits * math.log(2) + 16 * _power(self.above, self.order)) / -log_w
-        return self.weights.numbers.falls_from + int(span * (1 + abs(self.above.cut.line(0)) / 8)) + self.above.cut.a
+    def _reach(self, decline: Real, tilt: Real, bits: int) -> Real:
+        """A size by which the terms have died out, if B falls as e^(−decline·n) along the slope.
 
-    def in_floats(self, point: float) -> float:
-        """The same term by term, with H = 0 on the cut. It is nan if the sizes that matter are too large for floats."""
-        from scipy.special import betainc, rel_entr
-        from scipy.stats import beta
+        The cut lies beside the slope, and each step across changes ln B by `tilt`.
+        """
+        cut, power = self.above.cut, _power(self.above, self.order)
+        nats = bits * math.log(2) + 16 * power + abs(tilt) * (1 + abs(cut.d) / cut.a)
+        return self.weights.numbers.falls_from + cut.a + nats / decline
+
+    def in_floats(self, points: Floats) -> Floats:
+        """The same term by term, with H = 0 on the cut; and in a second row, the sum of its terms without their signs.
+
+        Both are nan if the sizes that matter are too large for floats.
+        """
+        from scipy.special import logit, rel_entr
 
         theta, power = float(self.above.slope), _power(self.above, self.order)
-        log_w = -rel_entr(theta, point) - rel_entr(1 - theta, 1 - point)
-        reach = min(self._reach(log_w, 53), self.weights.numbers.reach(53, power))
-        if reach > LARGEST_IN_FLOATS:
-            return math.nan
-        table = _terms(self.above.cut, self.weights.up_to(32 ** math.ceil(math.log(reach + 1, 32))), power)
-        size, k, weight = table[:, : np.searchsorted(table[0], reach, "right")]
-        excess = -betainc(size - k + 1, k, 1 - point) if point > theta else betainc(k, size - k + 1, point)
-        chance = beta.pdf(point, k + 1, size - k + 1) / (size + 1)
-        tail, peak = _factors_in_floats(self.above, self.order)(size, k, point)
-        return weight @ (tail * excess + peak * chance)
+        decline = np.maximum(rel_entr(theta, points) + rel_entr(1 - theta, 1 - points), 1e-30)
+        reaches = self._reach(decline, logit(points) - logit(theta), 53)
+        doublings = np.ceil(np.log2(np.minimum(reaches, float(self.weights.numbers.reach(53, power)))))
+        values = np.full((2, len(points)), np.nan)
+        for doubling in map(int, np.unique(doublings[doublings <= MOST_DOUBLINGS])):
+            table = _terms(self.above.cut, self.weights.up_to(32 ** math.ceil(doubling / 5)), power)
+            terms, alike = table[:, table[0] <= 2**doubling], np.flatnonzero(doublings == doubling)
+            for block in np.array_split(alike, min(len(alike), len(alike) * terms.size // 2**18 + 1)):
+                values[:, block] = self._over(terms, points[block, None])
+        return values
+
+    def _over(self, terms: Floats, column: Floats) -> Floats:
+        """Both sums over these terms, for a column of c."""
+        from scipy.special import betainc
+        from scipy.stats import beta
+
+        size, k, weight = terms
+        rest, is_above = size - k + 1, column > float(self.above.slope)
+        shape = np.where(is_above, rest, k), np.where(is_above, k, rest)
+        far_tail = betainc(*shape, np.where(is_above, 1 - column, column))
+        chance = beta.pdf(column, k + 1, rest) / (size + 1)
+        tail, peak = _factors_in_floats(self.above, self.order)(size, k, column)
+        tails, peaks = tail * np.where(is_above, -far_tail, far_tail), peak * chance
+        return np.array([(tails + peaks) @ weight, (abs(tails) + abs(peaks)) @ abs(weight)])
 
 
 def remainders(weights: Weights, summand: Rounded) -> list[Remainder]:
@@ -119,5 +138,5 @@ def _terms(cut: Cut, weights: Weights, growth: int) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _factors_in_floats(above: Above, order: int) -> Callable[[Floats, Floats, float], list[Floats]]:
+def _factors_in_floats(above: Above, order: int) -> Callable[[Floats, Floats, Floats], list[Floats]]:
     return sympy.lambdify((n, l, c), list(above.factors(order)), "numpy")

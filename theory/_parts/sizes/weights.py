@@ -79,12 +79,12 @@ class Weights:
             return list(self.table)
         return [(Integer(size), self.at(size)) for size in self.sizes(int(self.last) if up_to is None else up_to)]
 
-    def up_to(self, last: int | float) -> Weights:
+    def up_to(self, last: int) -> Weights:
         """Without the larger sizes. A table gets a last entry without weight, which keeps the gap before it."""
         if self.last <= last:
             return self
         if self.formula is None:
-            return Weights.of_table([*self.items(int(last)), (int(last), 0)])
+            return Weights.of_table([*self.items(last), (last, 0)])
         return replace(self, largest=Integer(last))
 
     def beyond(self, size: int) -> Weights | None:
