@@ -19,6 +19,7 @@ a = sympy.Symbol("a", positive=True)
 NARROW = rules.Cases({100 * l > 51 * n: {n: 1}, 100 * l < 49 * n: {0: 1}})
 UNEVEN = rules.Cases({5 * l > 3 * n + 2: {n: l / n, l: 1 - l / n}, 7 * l <= 2 * n - 3: {0: 1}, Eq(2 * l, n): {n: 1}})
 OUTER = rules.Cases({16 * l >= 15 * n + 1: {0: 1}, 16 * l < n: {n: Rational(1, 3), l: Rational(2, 3)}})
+FAR = rules.Cases({l >= n - 7: {n: 1}, 2 * l > n + 12: {n: l / n, l: 1 - l / n}, l >= 6: {l - 1: 1}, True: {0: 1}})
 POINTS = [Rational(text) for text in ("0", "1/1024", "1/16", "2/7", "1/2", "5/8", "1")]
 
 
@@ -29,8 +30,8 @@ def by_outcomes(rule, kind, size):
 
 @pytest.mark.parametrize(
     ("rule", "kind", "order"),
-    [(NARROW, "drift", 1), (UNEVEN, "square", 0), (UNEVEN, "gain", 1), (OUTER, "drift", 2)],
-    ids=["narrow", "uneven", "uneven slope", "outer"],
+    [(NARROW, "drift", 1), (UNEVEN, "square", 0), (UNEVEN, "gain", 1), (OUTER, "drift", 2), (FAR, "drift", 1)],
+    ids=["narrow", "uneven", "uneven slope", "outer", "far"],
 )
 def test_a_moment_at_every_kind_of_point(rule, kind, order):
     summand, weights = moment(rule, kind), Empirical({1: 1, 2: 1, 9: 2, 14: 3, 17: 1, 35: 1})._weights()
@@ -74,6 +75,22 @@ def test_a_long_sum_on_and_next_to_a_cut(sizes, weight, point):
     weights, summand = sizes._weights(), moment(NARROW, "drift")
     assert float(value(weights, summand, point, 40)) == pytest.approx(expected, rel=1e-11)
     assert floats.as_function(weights, summand)(np.array(float(point))) == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_high_derivative_next_to_an_end():
+    rule, weights = rules.Cases({l >= 6: {n: 1}, 7 * l < n: {0: 1}}), Empirical({9: 1, 50: 1})._weights()
+    summand, points = moment(rule, "square").derivative(7), [Rational(0), Rational(1, 2**20), Rational(4095, 4096)]
+    polynomial = sum(by_outcomes(rule, "square", size) * w for size, w in weights.listed.items()).diff((c, 7))
+    expected = [float(polynomial.eval(point)) for point in points]
+    assert floats.as_function(weights, summand)(np.array(points, float)) == pytest.approx(expected, rel=1e-11, abs=0)
+
+
+def test_a_quorum_that_only_huge_groups_meet():
+    every, point = np.arange(3, 300_001), Rational(1, 2048)
+    expected = (1 - float(point)) * every**-0.5 @ binom.sf(29, every - 1, float(point))
+    weights, summand = PowerLaw(1.5, n_max=300_000)._weights(), moment(rules.Cases({l >= 30: {n: 1}}), "drift")
+    assert float(value(weights, summand, point, 50)) == pytest.approx(expected, rel=1e-13)
+    assert floats.as_function(weights, summand)(np.array(float(point))) == pytest.approx(expected, rel=1e-12)
 
 
 def test_large_groups_that_all_but_never_act():

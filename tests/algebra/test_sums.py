@@ -58,7 +58,7 @@ def test_a_moment_and_its_derivative_at_every_kind_of_point(rule, kind, order):
 
 
 def test_floats_where_many_small_groups_make_a_long_polynomial():
-    rule, point = rules.Cases({2 * l > n + 60: {n: 1}}), Rational(4095, 4096)
+    rule, point = rules.Cases({(2 * l > n) & (n > 60): {n: 1}}), Rational(4095, 4096)
     exact = by_outcomes(rule, "drift", 123).diff(c).eval(point)
     in_floats = floats.as_function(Empirical({123: 1})._weights(), moment(rule, "drift").derivative())
     assert in_floats(np.array(float(point))) == pytest.approx(float(exact), rel=1e-11)

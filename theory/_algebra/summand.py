@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
@@ -99,6 +99,11 @@ class Summand:
         """The derivative in one of the rule's symbols."""
         derivative = self._mapped(lambda part: part.diff(symbol))
         return replace(derivative, name=f"d_{symbol}_{self.name}", latex=rf"\partial_{{{symbol}}} {self.latex}")
+
+    def plus(self, pieces: Iterable[Piece]) -> Summand:
+        """With more pieces on every class. The small sizes stay as they are."""
+        more = tuple(piece for piece in pieces if piece.factor != 0)
+        return replace(self, classes=tuple(each + more for each in self.classes))
 
     def _mapped(self, change: Callable[[Expr], Expr]) -> Summand:
         classes = (tuple(piece._replace(factor=change(S(piece.factor))) for piece in each) for each in self.classes)

@@ -19,7 +19,7 @@ from .neighbours import Place
 from .slope import b
 from .tidy import factored
 
-FAR = 400
+FAR = 16
 """Places that are farther apart than this are not moved to each other."""
 
 
@@ -145,7 +145,7 @@ class _Parts:
             size - 2 * cut: Place(odd, (odd + 1) / 2),
         }
         home = self._neighbour(place, point) or next(
-            (h for gap, h in homes.items() if gap.is_Integer), Place(size, cut)
+            (h for gap, h in homes.items() if gap.is_Integer and abs(gap) <= FAR), Place(size, cut)
         )
         self.places.append((home, point))
         return home

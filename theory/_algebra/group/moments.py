@@ -14,7 +14,7 @@ from theory.symbols import c, l, n
 
 from .binomial import B
 from .parity import Pairs
-from .rounded import LONGEST_PERIOD, Above, Derived, Rounded
+from .rounded import FARTHEST, LONGEST_PERIOD, Above, Derived, Rounded
 from .telescoping import Telescoping, telescope
 from .tidy import factored
 
@@ -41,8 +41,8 @@ def summand(rule: Rule, kind: str) -> Derived | None:
     below = (0, *pieces.polynomials[:-1])
     steps = zip(pieces.cuts, pieces.polynomials, below, strict=True)
     parts = [Above(cut, above - before) for cut, above, before in steps]
-    is_fine = math.lcm(*(cut.a for cut in pieces.cuts)) > LONGEST_PERIOD
-    fine, coarse = sympy.sift(parts, lambda part: is_fine and part.cut.a > 2, binary=True)
+    is_long = math.lcm(*(cut.a for cut in pieces.cuts)) > LONGEST_PERIOD
+    fine, coarse = sympy.sift(parts, lambda part: (is_long and part.cut.a > 2) or part.offset > FARTHEST, binary=True)
     classes = tuple(
         tuple(piece for cut, change in coarse for piece in _from_cut(telescope(change), cut, residue))
         for residue in range(math.lcm(*(part.cut.a for part in coarse)))

@@ -1,4 +1,7 @@
-"""A summand that keeps its floors, since they would need too many residue classes of n, as that of l > 0.51 n does."""
+"""A summand that keeps some cuts as they are, since one form for each slope would be too long.
+
+The floor of l > 0.51 n needs a hundred residue classes of n, and moving l ≥ 30 to l ≥ 0 gives polynomials of degree 30.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +25,12 @@ from .tidy import factored
 LONGEST_PERIOD = 6
 """Up to so many residue classes of n, the floors are taken away on each."""
 
+FARTHEST = 5
+"""A cut up to so many members beside its slope is moved there."""
+
 
 class Above(NamedTuple):
-    """Σ change(l) B(l) over the l from a cut upward, whose slope lies strictly between 0 and 1."""
+    """Σ change(l) B(l) over the l from a cut upward."""
 
     cut: Cut
     change: Expr
@@ -37,7 +43,18 @@ class Above(NamedTuple):
     def inside(self) -> int:
         """The size from which the least l is one of 1, ..., n."""
         a, b, d = self.cut
-        return max(1, -d // b + 1, math.ceil(d / (a - b)))
+        return max(1, -d // b + 1 if b else 1, math.ceil(d / (a - b)) if b < a else 1)
+
+    @property
+    def offset(self) -> float:
+        """How many members the cut lies beside its slope."""
+        return abs(self.cut.d - 0.5) / self.cut.a
+
+    def limit(self, point: Expr) -> Expr:
+        """That of the chance of l above the cut, for large groups."""
+        if point in (0, 1) or self.slope in (0, 1):
+            return point if point in (0, 1) else 1 - self.slope
+        return (1 + sympy.sign(point - self.slope)) / 2
 
     @lru_cache(maxsize=256)  # noqa: B019
     def factors(self, order: int = 0) -> tuple[Expr, Expr]:
@@ -48,8 +65,8 @@ class Above(NamedTuple):
         certificate = telescope(change)
         return certificate.a, certificate.boundary(l)
 
-    def pieces(self, order: int = 0) -> tuple[Piece, Piece]:
-        (tail, peak), least = self.factors(order), self.cut.least(n)
+    def pieces(self) -> tuple[Piece, Piece]:
+        (tail, peak), least = self.factors(), self.cut.least(n)
         return Piece(tail, "at_least", least), Piece(peak.xreplace({l: least}), "exactly", least)
 
     def mirrored(self) -> Above:
@@ -57,11 +74,11 @@ class Above(NamedTuple):
         a, b, d = self.cut
         return Above(Cut(a, a - b, 1 - d), -self.change.xreplace({l: n - l}))
 
-    def at_zero(self, size: int, order: int) -> Expr:
-        """The coefficient of c^order for one size."""
-        counts = range(max(0, math.ceil(self.cut.line(size))), min(order, size) + 1)
-        shares = {k: (-1) ** (order - k) * math.comb(size, k) * math.comb(size - k, order - k) for k in counts}
-        return sympy.Add(*(share * self.change.xreplace({n: S(size), l: S(k)}) for k, share in shares.items()))
+    def at_zero(self, size: Expr, order: int) -> Expr:
+        """The coefficient of c^order. The size may be n if the cut does not move with it."""
+        counts = range(max(0, self.cut.least(size)), order + 1)
+        terms = ((-1) ** (order - k) * math.comb(order, k) * self.change.xreplace({n: size, l: S(k)}) for k in counts)
+        return sympy.ff(size, order) / math.factorial(order) * sympy.Add(*terms)
 
     def height(self, order: int, residue: int) -> Expr:
         """At c = slope, the sum is U/2 + height/√n on this class, by Edgeworth's series."""
@@ -134,40 +151,40 @@ class Rounded:
         if point in (0, 1):
             return self._at_end(point)
         if point == HALF:  # l is as likely as n − l, so the upper cuts move to the lower half
-            upper = [part for part in self.fine if part.slope > HALF]
+            upper = [part for part in self.fine if (part.slope, part.cut.d) > (HALF, 0)]
             images = (Above(cut, (-1) ** self.order * change) for cut, change in map(Above.mirrored, upper))
             return _joined(self._with_whole(upper), [*(part for part in self.fine if part not in upper), *images])
         return _joined(self.coarse, self.fine)
 
     def _at_end(self, end: Expr) -> Summand:
-        """Only in small groups does a cut lie so near to the end that this derivative feels it."""
+        """A derivative feels only the cuts that lie within its order of this end. Most move away as n grows."""
         near = [part.mirrored() if end else part for part in self.fine]
         certain, power = self.certain(end), (1 - c if end else c) ** self.order
-        last = max((part.cut.a * self.order - part.cut.d) // part.cut.b for part in near)
+        last = max([0, *((a * self.order - d) // b for (a, b, d), _ in near if b)])
         felt = (
-            certain.plain.polynomial(size).as_expr() + power * sum(part.at_zero(size, self.order) for part in near)
+            certain.plain.polynomial(size).as_expr() + power * sum(part.at_zero(S(size), self.order) for part in near)
             for size in range(len(self.small) + 1, last + 1)
         )
-        return replace(certain, small=(*self.small, *felt))
+        staying = [Piece(power * part.at_zero(n, self.order)) for part in near if not part.slope]
+        return replace(certain.plus(staying), small=(*self.small, *felt))
 
     @lru_cache(maxsize=256)  # noqa: B019
     def certain(self, point: Expr) -> Summand:
         """With each fine tail at its limit for large groups, at a number c, and without the fine chances."""
-        shares = (Above(part.cut, part.change * sympy.Heaviside(point - part.slope)) for part in self.fine)
+        shares = (Above(part.cut, part.change * part.limit(point)) for part in self.fine)
         return self._with_whole(shares)
 
     def _with_whole(self, parts: Iterable[Above]) -> Summand:
         """The coarse summand, with these sums taken over all l."""
         mean = telescope(sympy.Add(*(part.change for part in parts))).a
-        return self._with([Piece(mean)]) if mean != 0 else self.coarse
-
-    def _with(self, pieces: list[Piece]) -> Summand:
-        return replace(self.coarse, classes=tuple((*each, *pieces) for each in self.coarse.classes))
+        return self.coarse.plus([Piece(mean)])
 
     def limits(self, point: Expr) -> list[tuple[Expr, Expr]]:
         """For each class, rational functions A and B of n with f_n ≃ A + B/√n."""
+        if point in (0, 1):
+            return self._at_end(point).limits(point)
         coarse, met = self.coarse.limits(point), [part for part in self.fine if part.slope == point]
-        tails = sum(part.factors(self.order)[0] * (1 + sympy.sign(point - part.slope)) / 2 for part in self.fine)
+        tails = sum(part.factors(self.order)[0] * part.limit(point) for part in self.fine)
         limits = []
         for residue in range(math.lcm(len(coarse), *(part.cut.a for part in met))):
             A, B = coarse[residue % len(coarse)]
@@ -180,7 +197,7 @@ class Rounded:
         return growth_of(self.limits(point), point) if simpler == self else simpler.growth(point)
 
     def polynomial(self, size: int) -> Poly:
-        return self._with([piece for part in self.fine for piece in part.pieces()]).polynomial(size)
+        return self.coarse.plus(piece for part in self.fine for piece in part.pieces()).polynomial(size)
 
     def of_size(self, size: int, point: Expr) -> Expr:
         polynomial = self.polynomial(size)

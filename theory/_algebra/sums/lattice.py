@@ -38,6 +38,8 @@ class Lattice(NamedTuple):
     period: int
     first: int
     growth: float
+    fineness: int = 1
+    """What the summand needs of a mesh."""
 
     def term(self, rationals: Rationals) -> OfSize:
         """Σ_r ω(mj + r) R(mj + r), as a function of j."""
@@ -81,7 +83,8 @@ class Lattice(NamedTuple):
     def _segments(self, are_even: bool = False) -> Iterator[Segment]:
         for segment in self._of_table() if self.weights.formula is None else self._of_formula(are_even):
             if (first := max(segment.stretch.first, self.first)) <= segment.stretch.last:
-                yield segment._replace(stretch=segment.stretch._replace(first=first))
+                mesh = segment.mesh._replace(fineness=max(segment.mesh.fineness, self.fineness))
+                yield segment._replace(mesh=mesh, stretch=segment.stretch._replace(first=first))
 
     def _of_table(self) -> Iterator[Segment]:
         end = -1

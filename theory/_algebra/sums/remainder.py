@@ -46,12 +46,13 @@ class Remainder(NamedTuple):
         (a, b, _), theta, first = self.above.cut, self.above.slope, self.weights.first
         tail, peak = (factor.xreplace({c: point}) for factor in self.above.factors(self.order))
         tails, log_w = (tail.xreplace({n: SIZE}),) * a, log_ratio(ctx, theta, point)
-        tilt = ctx.log(real(ctx, point * (1 - theta) / (theta * (1 - point))))
+        tilt = ctx.log(real(ctx, point / (1 - point)))
         weights = self.weights.up_to(int(self._reach(-log_w, tilt, ctx.prec))) if log_w else self.weights
         if weights.converges(degree(tails[:1])) == sympy.false:
             raise ModelError(f"c = {show(point)} lies right on a cut of the rule; give the sizes a cutoff n_max")
         along_cut = sympy.cancel(peak.xreplace({l: theta * n + l})).xreplace({n: SIZE})
-        lattice = Lattice(ctx, weights, a, first // a, max(degree(tails[:1]), degree((along_cut,)) - 0.5))
+        growth = max(degree(tails[:1]), degree((along_cut,)) - 0.5)
+        lattice = Lattice(ctx, weights, a, first // a, growth, _fineness(self.above))
         beyond = lattice.tails(tails, lattice, are_even=bool(log_w))
         yield real(ctx, self._excess(first, point)) * beyond[first // a]
         weight, walk = weights.numbers.function(ctx), Walk(ctx, self.above.cut, point, tail, peak)
@@ -63,16 +64,16 @@ class Remainder(NamedTuple):
 
     def _excess(self, size: int, point: Expr) -> Expr:
         """T − H"""
-        k, limit = self.above.cut.least(size), sympy.Heaviside(point - self.above.slope)
+        k, limit = self.above.cut.least(size), self.above.limit(point)
         return -BetaI(size - k + 1, k, 1 - point) if limit == 1 else BetaI(k, size - k + 1, point) - limit
 
     def _reach(self, decline: Real, tilt: Real, bits: int) -> Real:
         """A size by which the terms have died out, if B falls as e^(−decline·n) along the slope.
 
-        The cut lies beside the slope, and each step across changes ln B by `tilt`.
+        The cut lies beside the slope, and each step across changes ln B by `tilt`, and by a logarithm of n or of a.
         """
         cut, power = self.above.cut, _power(self.above, self.order)
-        nats = bits * math.log(2) + 16 * power + abs(tilt) * (1 + abs(cut.d) / cut.a)
+        nats = bits * math.log(2) + 16 * power + (abs(tilt) + 8) * (1 + self.above.offset)
         return self.weights.numbers.falls_from + cut.a + nats / decline
 
     def in_floats(self, points: Floats) -> Floats:
@@ -84,11 +85,13 @@ class Remainder(NamedTuple):
 
         theta, power = float(self.above.slope), _power(self.above, self.order)
         decline = np.maximum(rel_entr(theta, points) + rel_entr(1 - theta, 1 - points), 1e-30)
-        reaches = self._reach(decline, logit(points) - logit(theta), 53)
+        reaches = self._reach(decline, logit(points), 53)
         doublings = np.ceil(np.log2(np.minimum(reaches, float(self.weights.numbers.reach(53, power)))))
         values = np.full((2, len(points)), np.nan)
         for doubling in map(int, np.unique(doublings[doublings <= MOST_DOUBLINGS])):
-            table = _terms(self.above.cut, self.weights.up_to(32 ** math.ceil(doubling / 5)), power)
+            table = _terms(
+                self.above.cut, _fineness(self.above), self.weights.up_to(32 ** math.ceil(doubling / 5)), power
+            )
             terms, alike = table[:, table[0] <= 2**doubling], np.flatnonzero(doublings == doubling)
             for block in np.array_split(alike, min(len(alike), len(alike) * terms.size // 2**18 + 1)):
                 values[:, block] = self._over(terms, points[block, None])
@@ -104,15 +107,20 @@ class Remainder(NamedTuple):
         shape = np.where(is_above, rest, k), np.where(is_above, k, rest)
         far_tail = betainc(*shape, np.where(is_above, 1 - column, column))
         chance = beta.pdf(column, k + 1, rest) / (size + 1)
-        tail, peak = _factors_in_floats(self.above, self.order)(size, k, column)
-        tails, peaks = tail * np.where(is_above, -far_tail, far_tail), peak * chance
-        return np.array([(tails + peaks) @ weight, (abs(tails) + abs(peaks)) @ abs(weight)])
+        tail, peak, tail_bound, peak_bound = _factors_in_floats(self.above, self.order)(size, k, column)
+        values = tail * np.where(is_above, -far_tail, far_tail) + peak * chance
+        return np.array([values @ weight, (tail_bound * far_tail + peak_bound * chance) @ abs(weight)])
 
 
 def remainders(weights: Weights, summand: Rounded) -> list[Remainder]:
     """What the sum has beyond that of `summand.certain`."""
     large = weights.beyond(len(summand.small))
     return [Remainder(above, summand.order, large) for above in summand.fine] if large else []
+
+
+def _fineness(above: Above) -> int:
+    """As a function of ln n, the chance at a cut s members beside its slope has a peak of about the width 1/√s."""
+    return 1 + math.isqrt(int(above.offset) // 4)
 
 
 @lru_cache(maxsize=256)
@@ -123,11 +131,11 @@ def _power(above: Above, order: int) -> int:
 
 
 @lru_cache(maxsize=32)
-def _terms(cut: Cut, weights: Weights, growth: int) -> Floats:
+def _terms(cut: Cut, fineness: int, weights: Weights, growth: int) -> Floats:
     """Rows of rising sizes, which need not be whole, of their least l above the cut, and of their shares in a sum."""
     ctx, (a, b, _) = context(66), cut
     weight, least = weights.numbers.function(ctx), [math.ceil(cut.line(r)) for r in range(a)]
-    nodes = Lattice(ctx, weights, a, weights.first // a, growth).nodes(are_even=True, with_gaps=False)
+    nodes = Lattice(ctx, weights, a, weights.first // a, growth, fineness).nodes(are_even=True, with_gaps=False)
     terms = (
         (a * float(j) + r, b * float(j) + least[r], float(share) * float(w))
         for j, share in nodes
@@ -139,4 +147,14 @@ def _terms(cut: Cut, weights: Weights, growth: int) -> Floats:
 
 @lru_cache(maxsize=64)
 def _factors_in_floats(above: Above, order: int) -> Callable[[Floats, Floats, Floats], list[Floats]]:
-    return sympy.lambdify((n, l, c), list(above.factors(order)), "numpy")
+    """U and V, and both as they would be if nothing in them cancelled."""
+    factors = above.factors(order)
+    return sympy.lambdify((n, l, c), [*factors, *map(_without_signs, factors)], "numpy")
+
+
+def _without_signs(part: Expr) -> Expr:
+    if part == 1 - c or part.is_Symbol:
+        return part
+    if part.is_Pow and part.exp.is_positive and not part.is_number:
+        return _without_signs(part.base) ** part.exp
+    return part.func(*map(_without_signs, part.args)) if part.is_Add or part.is_Mul else abs(part)

@@ -22,8 +22,11 @@ from theory.symbols import c, l, n
 
 from .formal import Average, Moment, Unreadable
 
-BY_OUTCOMES = 40
-"""A group of up to this size is read from the rule's own outcomes, and a law of up to this many sizes is added up."""
+BY_OUTCOMES = 64
+"""A group of up to this size is read from the rule's own outcomes."""
+
+ADDED_UP = 40
+"""A law of up to this many sizes is written out."""
 
 
 class Diverging(sympy.Function):
@@ -138,9 +141,9 @@ def _derived(rule: Rule, kind: str) -> Derived:
 
 def _is_listed(weights: Weights, point: Expr) -> bool:
     """Whether a sum is written out: over small groups, over symbolic sizes, or over a few large ones at a number c."""
-    if weights.largest.is_Integer and weights.largest <= BY_OUTCOMES:
+    if weights.largest.is_Integer and weights.largest <= ADDED_UP:
         return True
-    return 0 < len(weights.table) <= BY_OUTCOMES and (point.is_number or not weights.largest.is_number)
+    return 0 < len(weights.table) <= ADDED_UP and (point.is_number or not weights.largest.is_number)
 
 
 def _is_chord(part: sympy.Basic) -> bool:

@@ -18,13 +18,12 @@ from theory._algebra.group import B, BetaI, Even, InClass, Pairs, b
 from theory._algebra.group.identity import is_zero
 from theory._algebra.group.rounded import LONGEST_PERIOD
 
-from .concrete import Diverging
+from .concrete import BY_OUTCOMES, Diverging
 from .formal import Moment, Unreadable
 
 ALWAYS_READ = 5
 """The sizes up to this one are read from the rule's outcomes, even if the identity covers them."""
 
-MOST_READ = 64
 MOST_CONDITIONS = 8
 
 InGroup = Callable[[Expr], Expr]
@@ -50,7 +49,7 @@ def instances(claim: Claim, in_group: InGroup, is_size: Callable[[Expr, int], bo
     for residue in range(period):
         on_class, start = _settled(_substituted(general, symbol, period * J + residue), J)
         sizes = range(residue, max(period * start + residue, ALWAYS_READ + 1), period)
-        if sizes.stop > MOST_READ:
+        if sizes.stop > BY_OUTCOMES:
             raise Unreadable(f"its cases settle only at {symbol} = {sizes.stop}")
         for instance in chain([on_class], (claim.subs(symbol, size) for size in sizes if is_size(symbol, size))):
             yield from instances(instance, in_group, is_size)
