@@ -4,9 +4,9 @@ import math
 import secrets
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
@@ -61,20 +61,6 @@ class Entry:
 Task = tuple[Entry, range]
 
 
-@contextmanager
-def _plain_interrupt() -> Iterator[None]:
-    """Ctrl-C within a library, as while a zip file is open, can surface as some other error of its cleaning up."""
-    try:
-        yield
-    except Exception as error:
-        cause = error.__context__
-        while isinstance(cause, Exception):
-            cause = cause.__context__
-        if isinstance(cause, KeyboardInterrupt):
-            raise KeyboardInterrupt from None
-        raise
-
-
 class Sweep:
     """Rows, with what the store already holds of them. After `run`, `rows` has the results."""
 
@@ -118,7 +104,6 @@ class Sweep:
         entry.add(found, sum(map(len, gaps(found, entry.runs))))
         return entry
 
-    @_plain_interrupt()
     def run(self, workers: Workers, progress: bool | None, label: str = "sweep") -> None:
         self._warn_of_other_code()
         tasks = deque(

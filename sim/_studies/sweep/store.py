@@ -8,7 +8,10 @@ import io
 import json
 import os
 import re
+import signal
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +80,8 @@ class Store:
         self.describe(about)
         data = io.BytesIO()
         arrays: Document = {"outcomes": block.outcomes, **block.columns}
-        np.savez_compressed(data, **arrays)
+        with _ctrl_c_held():
+            np.savez_compressed(data, **arrays)
         write(self.folder(about) / f"{block.first}-{block.end}.npz", data.getvalue())
 
     def _read(self, path: Path, *keys: str) -> Document | None:
@@ -112,6 +116,22 @@ def _block(path: Path, first: int, end: int) -> Block | None:
     except Exception:  # damage surfaces as many kinds of error, from zipfile, zlib and numpy
         return None
     return None
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A zip file that is interrupted fails to clean up, and reports that as an error of its own."""
+    handler, presses = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *press: presses.append(press))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if presses:
+            handler(*presses[0])
 
 
 def _json(content: Document) -> bytes:

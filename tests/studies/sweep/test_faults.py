@@ -118,16 +118,19 @@ def test_ctrl_c_keeps_the_finished_runs_of_an_unfinished_block(tmp_path, monkeyp
     same(sim.sweep(**request, store=tmp_path), request)
 
 
-def test_ctrl_c_stays_one_if_a_library_trips_over_it(tmp_path, monkeypatch):
-    def interrupted(*_, **__):
-        try:
-            raise KeyboardInterrupt
-        finally:
-            raise ValueError("the zip file is still being written")
+def test_ctrl_c_waits_until_a_zip_file_is_closed(tmp_path, monkeypatch):
+    def interrupted(*arguments, **arrays):
+        monkeypatch.undo()
+        signal.raise_signal(signal.SIGINT)
+        np.savez_compressed(*arguments, **arrays)
+        closed.append(True)
 
+    closed = []
     monkeypatch.setattr(np, "savez_compressed", interrupted)
     with pytest.raises(KeyboardInterrupt):
         sim.sweep(**SMALL, store=tmp_path)
+    assert closed
+    assert saved(tmp_path)
 
 
 def flipped(data):
