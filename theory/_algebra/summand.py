@@ -86,6 +86,10 @@ class Summand:
             return S.One / (self.order + 1), self.plain.derivative(self.order + 1)
         return S.One, self
 
+    def at(self, point: Expr) -> Summand:
+        """It is as simple as it gets. Only a summand that keeps its cuts simplifies at a point."""
+        return self
+
     @cached_property
     def free_symbols(self) -> frozenset[Symbol]:
         factors = (piece.factor for pieces in self.classes for piece in pieces)

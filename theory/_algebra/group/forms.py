@@ -34,8 +34,7 @@ def of_size(summand: Derived, size: Expr, point: Expr = c, order: int = 0) -> Ex
 @lru_cache(maxsize=512)
 def _formula(summand: Derived, point: Expr, order: int) -> Expr:
     fine: list[Expr] = []
-    if isinstance(summand, Rounded):
-        summand = summand.derivative(order).at(point).plain
+    summand = summand.derivative(order).at(point).plain
     if isinstance(summand, Rounded):
         fine = [term for above in summand.fine for term in _with_floors(above, point, order)]
         summand = summand.coarse

@@ -81,8 +81,7 @@ def closed_sum(summand: Derived, weight: Expr, first: int, point: Expr = c, orde
 def generating_function(summand: Derived, weight: Expr, first: int, point: Expr, order: int) -> Closed | None:
     """`closed_sum`, with the series behind it."""
     point, first = sympy.S(point), int(first)
-    if isinstance(summand, Rounded):
-        summand = summand.derivative(int(order)).at(point).plain
+    summand = summand.derivative(int(order)).at(point).plain
     if isinstance(summand, Rounded) or (step := _step(weight)) is None or (head := weight.subs(n, first)) == 0:
         return None
     try:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import sympy
 from sympy import Expr
 
-from theory._algebra.summand import Piece, Summand
+from theory._algebra.summand import Summand
 from theory._base.errors import ModelError
 from theory.rules import Rule
 from theory.rules._conditions import Cut
@@ -15,7 +15,6 @@ from theory.symbols import c, l, n
 from .binomial import B
 from .parity import Pairs
 from .rounded import FARTHEST, LONGEST_PERIOD, Above, Derived, Rounded
-from .telescoping import Telescoping, telescope
 from .tidy import factored
 
 NAMES = {
@@ -44,7 +43,7 @@ def summand(rule: Rule, kind: str) -> Derived | None:
     is_long = math.lcm(*(cut.a for cut in pieces.cuts)) > LONGEST_PERIOD
     fine, coarse = sympy.sift(parts, lambda part: (is_long and part.cut.a > 2) or part.offset > FARTHEST, binary=True)
     classes = tuple(
-        tuple(piece for cut, change in coarse for piece in _from_cut(telescope(change), cut, residue))
+        tuple(piece for part in coarse for piece in part.pieces(_on_class(part, residue)))
         for residue in range(math.lcm(*(part.cut.a for part in coarse)))
     )
     first = max([pieces.first, *(part.inside for part in fine)])
@@ -53,13 +52,9 @@ def summand(rule: Rule, kind: str) -> Derived | None:
     return Rounded(by_classes, tuple(fine)) if fine else by_classes
 
 
-def _from_cut(change: Telescoping, cut: Cut, residue: int) -> list[Piece]:
-    """The sum from a cut upward. On a residue class of n, the least l is linear in n."""
-    least = cut.least(residue) + sympy.Rational(cut.b, cut.a) * (n - residue)
-    if least == 0:
-        return [Piece(change.a)]
-    pieces = Piece(change.a, "at_least", least), Piece(change.boundary(least), "exactly", least)
-    return [piece for piece in pieces if piece.factor != 0]
+def _on_class(part: Above, residue: int) -> Expr:
+    """On a residue class of n, the least l above a cut is linear in n."""
+    return part.cut.least(residue) + part.slope * (n - residue)
 
 
 def sums_by_cases(rule: Rule, kind: str) -> tuple[int, list[sympy.Sum]]:

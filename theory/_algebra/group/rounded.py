@@ -65,9 +65,13 @@ class Above(NamedTuple):
         certificate = telescope(change)
         return certificate.a, certificate.boundary(l)
 
-    def pieces(self) -> tuple[Piece, Piece]:
-        (tail, peak), least = self.factors(), self.cut.least(n)
-        return Piece(tail, "at_least", least), Piece(peak.xreplace({l: least}), "exactly", least)
+    def pieces(self, least: Expr) -> list[Piece]:
+        """The sum, given the least l above the cut as a formula in n."""
+        tail, peak = self.factors()
+        if least == 0:
+            return [Piece(tail)]
+        pieces = Piece(tail, "at_least", least), Piece(peak.xreplace({l: least}), "exactly", least)
+        return [piece for piece in pieces if piece.factor != 0]
 
     def mirrored(self) -> Above:
         """What this sum lacks of the one over all l, with the views exchanged."""
@@ -180,9 +184,7 @@ class Rounded:
         return self.coarse.plus([Piece(mean)])
 
     def limits(self, point: Expr) -> list[tuple[Expr, Expr]]:
-        """For each class, rational functions A and B of n with f_n ≃ A + B/√n."""
-        if point in (0, 1):
-            return self._at_end(point).limits(point)
+        """For each class, rational functions A and B of n with f_n ≃ A + B/√n, at a point inside (0, 1)."""
         coarse, met = self.coarse.limits(point), [part for part in self.fine if part.slope == point]
         tails = sum(part.factors(self.order)[0] * part.limit(point) for part in self.fine)
         limits = []
@@ -197,7 +199,8 @@ class Rounded:
         return growth_of(self.limits(point), point) if simpler == self else simpler.growth(point)
 
     def polynomial(self, size: int) -> Poly:
-        return self.coarse.plus(piece for part in self.fine for piece in part.pieces()).polynomial(size)
+        pieces = (piece for part in self.fine for piece in part.pieces(part.cut.least(n)))
+        return self.coarse.plus(pieces).polynomial(size)
 
     def of_size(self, size: int, point: Expr) -> Expr:
         polynomial = self.polynomial(size)

@@ -99,8 +99,7 @@ def _lost_bits(weights: Weights) -> int:
 
 
 def _parts(summand: Derived, ctx: Context, weights: Weights, point: Expr) -> Iterator[Real]:
-    if isinstance(summand, Rounded):
-        summand = summand.at(point)
+    summand = summand.at(point)
     if isinstance(summand, Rounded):
         yield from (part for remainder in remainders(weights, summand) for part in remainder.parts(ctx, point))
         summand = summand.certain(point)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sympy import Expr, S, Symbol, oo
 from sympy.printing.printer import Printer
 
-from theory._algebra.group import Derived, Rounded
+from theory._algebra.group import Derived
 from theory._algebra.polynomials import tidy
 from theory._algebra.summand import Summand
 from theory._base.errors import ModelError
@@ -59,7 +59,7 @@ def chord(weights: Weights, summand: Term, point: Expr) -> Expr:
 
 
 def _unnamed(weights: Weights, summand: Derived, point: Expr) -> Expr | None:
-    summand = summand.at(point) if isinstance(summand, Rounded) else summand
+    summand = summand.at(point)
     if weights.formula is None and not weights.largest.is_number:
         is_simple = point in (0, S.Half, 1) or not summand.slopes
         return elementary.of_one_size(summand, weights.largest, point) if is_simple else None

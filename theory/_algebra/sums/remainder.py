@@ -28,7 +28,7 @@ from theory.rules._conditions import Cut
 from theory.symbols import c, l, n
 
 from .lattice import Lattice, degree
-from .walk import Walk
+from .walk import Walk, least_through_period
 
 MOST_DOUBLINGS = 35
 """SciPy's beta law keeps 11 digits up to the size 2³⁵."""
@@ -70,7 +70,7 @@ class Remainder(NamedTuple):
     def _reach(self, decline: Real, tilt: Real, bits: int) -> Real:
         """A size by which the terms have died out, if B falls as e^(−decline·n) along the slope.
 
-        The cut lies beside the slope, and each step across changes ln B by `tilt`, and by a logarithm of n or of a.
+        The cut lies beside the slope, and each step across changes ln B by `tilt`, and by a few units more.
         """
         cut, power = self.above.cut, _power(self.above, self.order)
         nats = bits * math.log(2) + 16 * power + (abs(tilt) + 8) * (1 + self.above.offset)
@@ -134,7 +134,7 @@ def _power(above: Above, order: int) -> int:
 def _terms(cut: Cut, fineness: int, weights: Weights, growth: int) -> Floats:
     """Rows of rising sizes, which need not be whole, of their least l above the cut, and of their shares in a sum."""
     ctx, (a, b, _) = context(66), cut
-    weight, least = weights.numbers.function(ctx), [math.ceil(cut.line(r)) for r in range(a)]
+    weight, least = weights.numbers.function(ctx), least_through_period(cut)
     nodes = Lattice(ctx, weights, a, weights.first // a, growth, fineness).nodes(are_even=True, with_gaps=False)
     terms = (
         (a * float(j) + r, b * float(j) + least[r], float(share) * float(w))

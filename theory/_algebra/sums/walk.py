@@ -14,12 +14,17 @@ from theory.rules._conditions import Cut
 from theory.symbols import l, n
 
 
+def least_through_period(cut: Cut) -> list[int]:
+    """The least l above the cut for n = 0, ..., a. It is larger by b in each later period."""
+    return [math.ceil(cut.line(size)) for size in range(cut.a + 1)]
+
+
 class Walk:
     """For terms U·T + V·B at a number c, where U and V are polynomials in l and rational in n."""
 
     def __init__(self, ctx: Context, cut: Cut, point: Expr, tail: Expr, peak: Expr) -> None:
         self.ctx, self.cut, self.point = ctx, cut, point
-        self.least = [math.ceil(cut.line(r)) for r in range(cut.a + 1)]
+        self.least = least_through_period(cut)
         below = sympy.lcm(*(sympy.denom(sympy.together(factor)) for factor in (tail, peak)))
         tops = (sympy.Poly(sympy.cancel(factor * below), l, n) for factor in (tail, peak))
         self.polynomials = [*tops, sympy.Poly(below, l, n)]
